@@ -25,7 +25,7 @@ def _patterns(frame: Frame) -> list[range]:
 
 
 def count_variables(frame: Frame) -> int:
-    ues, links = len(frame.gain_db), int(frame._channel.linked.sum())
+    ues, links = len(frame.gain_db), int(frame.channel.linked.sum())
     flows, slots = len(frame.ongoing) + len(frame.candidates), 2 * frame.radio.rbs
     per_ue = flows + 1 + len(_patterns(frame)) + frame.radio.rbs + slots
     return ues * per_ue + links * (frame.max_hops * flows + 1 + slots * ues)
@@ -36,7 +36,7 @@ class PrintedModel:
         """`base` holds the ongoing flows."""
         self._scip, self._base = scip, base
         self._frame = frame = base.frame
-        self._neighbours = [members(links) for links in frame._channel.links]
+        self._neighbours = [members(links) for links in frame.channel.links]
         self.V = range(len(frame.gain_db))
         self.E = [(i, j) for i in self.V for j in self._neighbours[i]]
         self.F: list[Flow] = [*(tree.flow for tree, _ in base.trees), *frame.candidates]
@@ -128,7 +128,7 @@ class PrintedModel:
     def _interference(
         self, R_link: dict[tuple[int, int], Any], R_rb: dict[tuple[int, int], Any]
     ) -> None:
-        channel, rbs = self._frame._channel, range(self._frame.radio.rbs)
+        channel, rbs = self._frame.channel, range(self._frame.radio.rbs)
         R = {}
         for w, n in R_rb:
             R[w, 1, n] = self._product(self.H[n], R_rb[w, n])  # [19]

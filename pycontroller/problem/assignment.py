@@ -25,7 +25,7 @@ _STEPS_TO_ADMIT = 1_000
 
 
 def keep_ongoing(frame: Frame) -> Layout:
-    links = frame._channel.links
+    links = frame.channel.links
     trees, released = [], []
     for flow in frame.ongoing:
         if not all(links[parent] >> child & 1 for parent, child in flow.edges):
@@ -60,7 +60,7 @@ def _grants_work(layout: Layout, flows: list[OngoingFlow]) -> bool:
     routes = [
         (Route(f.id, f.source_set, f.edges, f.grants), depths_of(f.source, f.edges)) for f in flows
     ]
-    channel = layout.frame._channel
+    channel = layout.frame.channel
     sinrs = link_sinrs(channel, layout.frame.radio.rbs, routes)
     return all(sinr >= channel.least_sinr for sinr in sinrs.values())
 
@@ -75,7 +75,7 @@ def assign_rbs(frame: Frame, trees: Mapping[int, Iterable[Edge]]) -> Layout:
             raise InputError(f"flow {flow.id} is ongoing; assign_rbs takes only new trees")
         edges = point_away(flow.source, read_edges(given, f"flow {flow.id}"))
         check_tree(flow, edges, len(frame.gain_db))
-        check_links(flow, edges, frame._channel)
+        check_links(flow, edges, frame.channel)
         tree = Tree(frame, flow, edges)
         if tree.height <= frame.max_hops and not tree.ues & ~layout.idle:
             layout = layout.with_tree(tree, _STEPS_TO_ADMIT, Effort()) or layout

@@ -68,7 +68,7 @@ class Frame:
         for value, kind in expected:
             if type(value) is not kind:
                 raise InputError(f"the frame expects a {kind.__name__}, not {show(value)}")
-        self._check_flows(len(self._channel.links))
+        self._check_flows(len(self.channel.links))
 
     def _check_flows(self, ues: int) -> None:
         ids = set()
@@ -93,12 +93,13 @@ class Frame:
         return Frame, tuple(getattr(self, each.name) for each in fields(self))
 
     @cached_property
-    def _channel(self) -> Channel:
+    def channel(self) -> Channel:
+        """The links and received powers that the gains stand for."""
         return channel_of(self.gain_db, self.radio)
 
     @cached_property
     def _prefiltered(self) -> Prefiltered:
-        return prefilter(self.waiting, self._channel.links, self._idle, self._tallest, self.beta)
+        return prefilter(self.waiting, self.channel.links, self._idle, self._tallest, self.beta)
 
     @property
     def candidates(self) -> tuple[Flow, ...]:
@@ -120,7 +121,7 @@ class Frame:
         """Every UE and link, frozen. A link's `gain_db` is that of its weaker direction."""
         import networkx
 
-        i, j = np.nonzero(np.triu(self._channel.linked))
+        i, j = np.nonzero(np.triu(self.channel.linked))
         weaker = np.minimum(self.gain_db[i, j], self.gain_db[j, i])
         graph = networkx.empty_graph(len(self.gain_db))
         links = zip(i.tolist(), j.tolist(), weaker.tolist(), strict=True)
@@ -131,7 +132,7 @@ class Frame:
         """One of "source_busy", "destination_busy" and "no_idle_route"; None for a candidate."""
         if flow in self.candidates:
             return None
-        height = search_height(flow, self._channel.links, self._idle)
+        height = search_height(flow, self.channel.links, self._idle)
         return height if isinstance(height, str) else None
 
     def check(self, plan: object, *, sinr: bool = True) -> None:
@@ -139,15 +140,15 @@ class Frame:
         with self._blaming_plan():
             routes = rules.read_routes(self, plan)
             assert isinstance(plan, Plan)
-            rules.check_rules(self, self._channel, plan, routes)
+            rules.check_rules(self, self.channel, plan, routes)
             if sinr:
-                rules.check_sinr(self, self._channel, routes)
+                rules.check_sinr(self, self.channel, routes)
             rules.check_claims(plan, self._objective(routes))
 
     def sinr_db(self, plan: Plan) -> dict[Edge, float]:
         """The SINR of each (parent, child) on its worst RB, if the parent has a grant."""
         with self._blaming_plan():
-            sinrs = link_sinrs(self._channel, self.radio.rbs, rules.read_routes(self, plan))
+            sinrs = link_sinrs(self.channel, self.radio.rbs, rules.read_routes(self, plan))
         return {edge: 10 * math.log10(s) if s else -math.inf for edge, s in sinrs.items()}
 
     def objective(self, plan: Plan) -> float:

@@ -29,7 +29,7 @@ class Tree:
         self.height = max(depths.values())
         self.senders: tuple[list[Sender], list[Sender]] = [], []
         """Those at an even depth, and those at an odd one."""
-        widths, channel = widths_for(frame, flow), frame._channel
+        widths, channel = widths_for(frame, flow), frame.channel
         children = children_of(self.edges)
         for ue, own in children.items():
             jammers = 0
@@ -128,7 +128,7 @@ class Layout:
         spans: dict[int, Span] = {}
         for half in (0, 1):
             senders = self.senders(half)
-            spectrum = Spectrum(self.frame._channel, self.frame.radio.rbs, senders)
+            spectrum = Spectrum(self.frame.channel, self.frame.radio.rbs, senders)
             found = spectrum.fit(self.spans, max_steps + 2 * len(senders))
             if found is None and self.frame.rb_floor == "none":
                 found = spectrum.fill(self.spans)

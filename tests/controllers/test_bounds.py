@@ -31,7 +31,7 @@ def test_bounds_are_exact_with_every_destination_and_valid_with_fewer(seed):
         if all((senders := {0, *relays}) & set(graph[ue]) for ue in flow.destinations)
         and nx.is_connected(graph.subgraph(senders))
     ]
-    anywhere = [frame._channel.linked] * 2
+    anywhere = [frame.channel.linked] * 2
     arcs = usable_arcs(starting_layout(frame), flow, 2**UES - 1, anywhere, Effort())
     bound = SteinerBound(flow, arcs, Effort())
     assert bound.fewest_senders(2) <= bound.fewest_senders(5) == len(connecting[0])

@@ -56,9 +56,9 @@ def test_read_only_gains_are_shared_and_their_cache_dies_with_them():
     frame = Frame(0, Radio(), chain(3))
     later = replace(frame, index=1)
     assert later.gain_db is frame.gain_db
-    assert later._channel is frame._channel
+    assert later.channel is frame.channel
     assert not replace(frame, radio=Radio(link_snr_db=30)).graph.edges
-    cache = weakref.ref(Frame(2, Radio(), frame.gain_db)._channel)
+    cache = weakref.ref(Frame(2, Radio(), frame.gain_db).channel)
     assert cache() is not None
     del frame, later
     gc.collect()

@@ -24,7 +24,7 @@ class Arcs(NamedTuple):
 
 def usable_arcs(base: Layout, flow: Flow, allowed: int, room: list[Flags], effort: Effort) -> Arcs:
     """`room` holds, for each set, the links that are not yet ruled out."""
-    frame, channel = base.frame, base.frame._channel
+    frame, channel = base.frame, base.frame.channel
     ues = members(allowed)
     block = np.ix_(ues, ues)
     arcs = np.array([links[block] for links in room])

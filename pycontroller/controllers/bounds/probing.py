@@ -16,7 +16,7 @@ _MAX_PROBES = 60
 
 def links_with_room(base: Layout, width: int, half: int, effort: Effort) -> NDArray[np.bool_]:
     """By parent and child: false if the link surely has no `width` RBs in that set."""
-    channel, senders = base.frame._channel, base.senders(half)[:_MAX_SENDERS]
+    channel, senders = base.frame.channel, base.senders(half)[:_MAX_SENDERS]
     parents, children = np.nonzero(channel.linked)
     budget = channel.power[children, parents] / channel.least_sinr - 1
     # Bit n: the link cannot share an RB with senders[n].
@@ -52,7 +52,7 @@ def _avoidable(
     ue = members(base.idle)[0]
     others = [sender._replace(jammers=sender.jammers & ~(1 << ue)) for sender in senders]
     placeholder = Sender(ue, (width,), (), bitset(senders[n].ue for n in members(rivals)))
-    spectrum = Spectrum(base.frame._channel, base.frame.radio.rbs, [*others, placeholder])
+    spectrum = Spectrum(base.frame.channel, base.frame.radio.rbs, [*others, placeholder])
     spans = spectrum.fit({}, _MAX_STEPS)
     effort.steps += 60 + 8 * spectrum.steps
     if spans is None:

@@ -165,7 +165,7 @@ class Formulation:
 
     def _ring_cuts(self, own: FlowVariables) -> Iterable[Row]:
         """The UEs at each distance from a destination part it from the source."""
-        flow, links = own.scope.flow, self.frame._channel.links
+        flow, links = own.scope.flow, self.frame.channel.links
         separators: dict[int, None] = {}
         for ue in flow.destinations:
             for ring in rings(links, 1 << ue, own.scope.relays):

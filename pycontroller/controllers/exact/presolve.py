@@ -73,7 +73,7 @@ class Region:
         return bitset(ue for ue, senders in self._fewest_with.items() if senders <= most_senders)
 
     def scope(self, most_senders: float, max_arcs: float, *, required: bool) -> Scope | None:
-        links = self._planner.base.frame._channel.links
+        links = self._planner.base.frame.channel.links
         if (
             not self._is_small
             and sum(links[ue].bit_count() for ue in members(self._allowed)) > max_arcs
@@ -104,7 +104,7 @@ class Presolve:
         """The idle UEs that the source reaches without touching another flow's end points."""
         base = self._planner.base
         free = base.idle & ~sum(end_points(other) for other in bundle if other is not flow)
-        allowed = sum(rings(base.frame._channel.links, 1 << flow.source, free))
+        allowed = sum(rings(base.frame.channel.links, 1 << flow.source, free))
         if (flow.id, allowed) not in self._regions:
             self._regions[flow.id, allowed] = Region(self._planner, flow, allowed, self._room)
         return self._regions[flow.id, allowed]
@@ -112,7 +112,7 @@ class Presolve:
     def _room(self, flow: Flow) -> list[Flags]:
         base, effort = self._planner.base, self._planner.effort
         if not base.trees or base.frame.rb_floor == "none":
-            return [base.frame._channel.linked] * 2
+            return [base.frame.channel.linked] * 2
         if flow.rbs not in self._rooms:
             self._rooms[flow.rbs] = [links_with_room(base, flow.rbs, h, effort) for h in (0, 1)]
         return self._rooms[flow.rbs]

@@ -16,7 +16,7 @@ Cover = tuple[int, int, tuple[int, ...]]
 class SinrCuts:
     def __init__(self, formulation: Formulation) -> None:
         self._formulation = formulation
-        self._channel = formulation.frame._channel
+        self._channel = formulation.frame.channel
         self._checkpoints = sorted(formulation.checkpoints)
         self._twins: dict[tuple[int, int], list[Link]] = defaultdict(list)
         for link in formulation.links:

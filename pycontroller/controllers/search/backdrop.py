@@ -34,7 +34,7 @@ def draw_backdrop(
     layout: Layout, width: int, ues: list[int], rng: Random, effort: Effort
 ) -> Backdrop:
     """Shuffles the layout's grants. `ues` must include all of its receivers."""
-    channel, rbs = layout.frame._channel, layout.frame.radio.rbs
+    channel, rbs = layout.frame.channel, layout.frame.radio.rbs
     if layout.admitted and len(layout.trees) > 1 and rng.random() < 0.5:
         layout = layout.swapped(rng.choice(layout.admitted)).reassigned(0, effort) or layout
     halves = layout.senders(0), layout.senders(1)

@@ -61,7 +61,7 @@ class BeamSearch:
     def __init__(
         self, layout: Layout, flow: Flow, relays: int, beams: int, rng: Random, effort: Effort
     ) -> None:
-        frame, channel = layout.frame, layout.frame._channel
+        frame, channel = layout.frame, layout.frame.channel
         self._frame, self._flow, self._effort = frame, flow, effort
         self._width = widths_for(frame, flow)[0]
         # The columns: destinations, the source, other relays, then the other trees' receivers.
@@ -130,7 +130,7 @@ class BeamSearch:
 
     def _depth_limits(self) -> Ints:
         """By UE and destination: how deep the UE may be and still lead there within the limit."""
-        own, links = self._ues[: self._own], self._frame._channel.links
+        own, links = self._ues[: self._own], self._frame.channel.links
         within, limits = bitset(own), []
         for ue in own[: self._targets]:
             found = rings(links, 1 << ue, within)

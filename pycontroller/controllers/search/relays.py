@@ -21,7 +21,7 @@ class RelayWalk:
     ) -> None:
         """`allowed` are the UEs that may send, and `start` those to begin with."""
         self._frame, self._flow, self._rng, self._effort = frame, flow, rng, effort
-        self._links = frame._channel.links
+        self._links = frame.channel.links
         self._source = 1 << flow.source
         self._destinations = bitset(flow.destinations)
         self._allowed = allowed
@@ -120,7 +120,7 @@ class RelayWalk:
 
     def tree(self) -> Tree | None:
         """Each UE gets its strongest parent. None if the tree is too tall."""
-        heard, links = self._frame._channel.heard, self._links
+        heard, links = self._frame.channel.heard, self._links
         self._effort.steps += 30 + 6 * (self.senders | self._destinations).bit_count()
         parents: dict[int, int] = {}
         above = usable = 0

@@ -39,7 +39,7 @@ class Router:
     def __init__(self, base: Layout, flow: Flow, rng: Random, effort: Effort) -> None:
         """`base` holds the ongoing flows."""
         self._base, self._frame, self._rng, self._effort = base, base.frame, rng, effort
-        self._links = base.frame._channel.links
+        self._links = base.frame.channel.links
         self._prices = Prices.of(base.frame)
         self._steiner: SteinerBound | None = None
         self.flow = flow
@@ -70,7 +70,7 @@ class Router:
         if self.fewest <= 2 or allowed.bit_count() > MAX_UES:
             return
         if self._steiner is None:
-            anywhere = [self._frame._channel.linked] * 2
+            anywhere = [self._frame.channel.linked] * 2
             arcs = usable_arcs(self._base, self.flow, allowed, anywhere, self._effort)
             self._steiner = SteinerBound(self.flow, arcs, self._effort)
         self.least = max(self.least, self._steiner.fewest_senders(groups))
