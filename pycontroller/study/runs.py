@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import shutil
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
@@ -13,14 +12,14 @@ from pycontroller.simulator.inputs import Scenario
 from pycontroller.simulator.result import Result
 from pycontroller.study.files import (
     Location,
-    Row,
     locked,
     parsing,
     read_json,
     refuse_existing,
     write_json,
 )
-from pycontroller.study.tables import TABLE_FILES, context_row, digest, settings_of, writing_tables
+from pycontroller.study.identity import run_id, settings_of
+from pycontroller.study.tables import TABLE_FILES, context_row, writing_tables
 
 RESULT_FILE = "result.json"
 _RECORDINGS = {
@@ -79,12 +78,6 @@ def run_and_save(
         finally:
             shutil.rmtree(staging, ignore_errors=True)
     return result
-
-
-def run_id(settings: Row, controller: str) -> str:
-    """A folder name that differs wherever a setting or the controller's name does."""
-    readable = re.sub(r"[^A-Za-z0-9]+", "_", controller)[-32:].strip("_") or "controller"
-    return f"{readable}-seed{settings['seed']}-{digest([settings, controller])}"
 
 
 def save_result(folder: Path, result: Result, controller: str) -> None:

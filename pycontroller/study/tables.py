@@ -2,16 +2,12 @@
 
 from __future__ import annotations
 
-import hashlib
-import json
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from pycontroller.simulator.inputs import Scenario
-from pycontroller.simulator.inputs.settings import FILE_SETTINGS
 from pycontroller.simulator.result import LOSS_CAUSES, FlowRecord, Result
 from pycontroller.study.files import FORMAT, Row, table
 
@@ -28,23 +24,6 @@ _FLOW_COLUMNS = [
     *("copies_expected", "copies_delivered", "copies_queued", *_LOST, "mean_delay_ms"),
 ]
 _HOP_COLUMNS = ["flow", "parent", "child", "delivered", *_LOST, "mean_delay_ms", "mean_sinr_db"]
-
-
-def digest(value: Any) -> str:
-    """Twelve hex digits that stand for a JSON value."""
-    return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:12]
-
-
-def settings_of(scenario: Scenario) -> dict[str, Any]:
-    """Every setting as one cell: a table or a trace becomes the digest of its content."""
-    stored = scenario.to_json()
-    settings = {field.name: stored[field.name] for field in fields(scenario)}
-    for key, value in settings.items():
-        if isinstance(value, list | tuple) and key not in FILE_SETTINGS:
-            settings[key] = " ".join(f"{item:.12g}" for item in value)
-        elif key in FILE_SETTINGS and value is not None:
-            settings[key] = f"sha256:{digest(value)}"
-    return settings
 
 
 def column_of(setting: str) -> str:

@@ -28,6 +28,9 @@ FILE_SETTINGS: dict[str, Callable[[object], object]] = {
 }
 """The settings that may name a file, and what gives their checked contents."""
 
+ADDED: dict[str, object] = {}
+"""Each setting that came after format 1, with the value that its absence means."""
+
 _HOUR_MS = 3_600_000
 _WEIGHT = Number(0, 1_000_000)
 

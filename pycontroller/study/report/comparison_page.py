@@ -5,9 +5,9 @@ from __future__ import annotations
 from pathlib import Path
 
 from pycontroller.study.comparison import MODES, comparison_table, coverage_note
+from pycontroller.study.identity import settings_of
 from pycontroller.study.report import markup
 from pycontroller.study.runs import load_run
-from pycontroller.study.tables import settings_of
 
 
 def comparison_page(folder: Path) -> str:

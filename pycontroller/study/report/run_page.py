@@ -12,10 +12,11 @@ import numpy as np
 from pycontroller.problem import Frame, Plan
 from pycontroller.simulator.inputs import draw_workload
 from pycontroller.simulator.result import FlowRecord, Result
+from pycontroller.study.identity import settings_of
 from pycontroller.study.metrics import PLOTTED, show
 from pycontroller.study.report import markup
 from pycontroller.study.runs import load_named_run, saved_frames
-from pycontroller.study.tables import figures_row, settings_of
+from pycontroller.study.tables import figures_row
 
 _SCRIPTS = ("dom.js", "cell.js", "panels.js", "timeline.js", "viewer.js")
 _NO_FRAMES = (

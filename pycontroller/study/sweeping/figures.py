@@ -7,11 +7,11 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from pycontroller.study.files import FORMAT, check_format, parsing, read_json, write_json
+from pycontroller.study.identity import digest
 from pycontroller.study.metrics import PLOTTED, show
 from pycontroller.study.plots.curves import Curves, draw_curves, in_order, is_number
 from pycontroller.study.plots.style import SUFFIXES
 from pycontroller.study.sweeping.results import Sweep
-from pycontroller.study.tables import digest
 
 
 def draw_figures(sweep: Sweep) -> list[tuple[Curves, Path]]:

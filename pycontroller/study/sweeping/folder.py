@@ -21,9 +21,10 @@ from pycontroller.study.files import (
     write_json,
     write_table,
 )
+from pycontroller.study.identity import completed, run_id, settings_of
 from pycontroller.study.metrics import PLOTTED
 from pycontroller.study.plots.curves import Curves
-from pycontroller.study.runs import RESULT_FILE, load_named_run, run_id, save_result
+from pycontroller.study.runs import RESULT_FILE, load_named_run, save_result
 from pycontroller.study.sweeping.figures import draw_figures
 from pycontroller.study.sweeping.jobs import Failure, Job, Outcome
 from pycontroller.study.sweeping.manifest import MANIFEST_FILE, Manifest
@@ -33,7 +34,6 @@ from pycontroller.study.tables import (
     column_of,
     context_row,
     figures_row,
-    settings_of,
     writing_tables,
 )
 
@@ -87,16 +87,19 @@ def load_sweep(folder: Location) -> Sweep:
         for result, context in _results(folder, manifest, sorted(finished))
     ]
     failed = (_runs_with(folder, _FAILURE_FILE) - finished) & manifest.runs.keys()
-    failures = [_failure(folder, manifest, run) for run in failed]
-    order = _order(manifest)
-    varied = tuple(map(column_of, manifest.varied))
-    return Sweep(folder, varied, tuple(sorted(runs, key=order)), tuple(sorted(failures, key=order)))
+    failures = [_failure(folder, manifest, run) for run in sorted(failed)]
+    # A seed counts once, even where the folder holds the same run under two ids.
+    place = _order(manifest)
+    good = {place(row): row for row in runs}
+    bad = {place(row): row for row in failures if place(row) not in good}
+    in_order = (tuple(rows[key] for key in sorted(rows)) for rows in (good, bad))
+    return Sweep(folder, tuple(map(column_of, manifest.varied)), *in_order)
 
 
 def _order(manifest: Manifest) -> Callable[[Row], Any]:
     """By point, controller and seed: never by when a run ended or was asked for."""
     keys = [*map(column_of, sorted(manifest.varied)), "controller", "seed"]
-    return lambda row: [(row[key] is not None, row[key]) for key in keys]
+    return lambda row: tuple((row[key] is not None, row[key]) for key in keys)
 
 
 def _results(folder: Path, manifest: Manifest, runs: list[str]) -> Iterator[tuple[Result, Row]]:
@@ -115,7 +118,7 @@ def _failure(folder: Path, manifest: Manifest, run: str) -> Row:
     data = read_json(path)
     with parsing(path):
         check_format(data)
-        settings = manifest.labelled(data["settings"])
+        settings = manifest.labelled(completed(data["settings"]))
         return {
             "run": run,
             "controller": data["controller"],

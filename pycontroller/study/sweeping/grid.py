@@ -14,10 +14,9 @@ from pycontroller.simulator.inputs import Scenario, draw_workload
 from pycontroller.simulator.inputs.rules import items_of, located
 from pycontroller.simulator.inputs.settings import FILE_SETTINGS, check_names
 from pycontroller.study.files import Row
+from pycontroller.study.identity import run_id, settings_of
 from pycontroller.study.metrics import show
-from pycontroller.study.runs import run_id
 from pycontroller.study.sweeping.jobs import Job, PackedController, pack_controller
-from pycontroller.study.tables import settings_of
 
 MAX_RUNS = 100_000
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from pycontroller.problem import InputError
 from pycontroller.study.files import FORMAT, Row, check_format, parsing, read_json, write_json
+from pycontroller.study.identity import completed
 from pycontroller.study.metrics import show
 from pycontroller.study.sweeping.grid import Grid
 
@@ -43,6 +44,8 @@ class Manifest:
         with parsing(folder / MANIFEST_FILE):
             check_format(data)
             del data["format"]
+            shared = completed(data["settings"])
+            data["settings"] = {k: v for k, v in shared.items() if k not in data["varied"]}
             return cls(**data)
 
     def write(self, folder: Path) -> None:
