@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from abc import ABC, abstractmethod
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any
 
 from pycontroller.problem import Frame, Plan
@@ -12,6 +12,9 @@ from pycontroller.problem.assignment import keep_ongoing
 from pycontroller.problem.layout import Effort, Layout
 
 _RB_STEPS = 100
+
+# The gains are compared by identity, and of the waiting flows only the candidates matter.
+_NOT_COMPARED = ("index", "gain_db", "waiting")
 
 
 class BuiltIn(ABC):
@@ -34,8 +37,13 @@ class BuiltIn(ABC):
 
 
 def _same_problem(a: Frame, b: Frame) -> bool:
-    terms = ("ongoing", "candidates", "max_hops", "radio", "rb_floor", "weights")
-    return a.gain_db is b.gain_db and all(getattr(a, name) == getattr(b, name) for name in terms)
+    """Every field counts unless it is known not to, so a new one cannot bring back a stale plan."""
+    names = [each.name for each in fields(a) if each.name not in _NOT_COMPARED]
+    return (
+        a.gain_db is b.gain_db
+        and a.candidates == b.candidates
+        and all(getattr(a, name) == getattr(b, name) for name in names)
+    )
 
 
 def starting_layout(frame: Frame) -> Layout:

@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any
 
 from pycontroller.controllers.base import BuiltIn
+from pycontroller.controllers.precision import SCIP_MARGIN, scip_error, scip_scale, tolerance
 from pycontroller.problem import Frame, InputError, Plan, PlanError
 from pycontroller.problem.assignment import keep_ongoing
 from pycontroller.problem.values import number, whole
@@ -62,7 +63,7 @@ class Printed(BuiltIn):
             scip.setParams(_ALGORITHM_2 | self._limits | {"timing/enabled": True})
             model = PrintedModel(scip, base)
             # Algorithm 2's initial value is that of admitting nothing.
-            scip.setObjlimit(base.objective + 1e-7)
+            scip.setObjlimit(scip_scale(frame) * base.objective + SCIP_MARGIN)
             return solve.run(
                 lambda: _best_plan(frame, scip, map(model.plan, scip.getSols()), start)
             )
@@ -75,9 +76,13 @@ def _best_plan(frame: Frame, scip: Any, found: Iterable[Plan], start: Plan) -> P
         with suppress(PlanError):
             frame.check(plan)
             valid.append(replace(plan, objective=frame.objective(plan)))
-    best = max(valid, key=lambda plan: round(frame.objective(plan), 9))
-    objective = frame.objective(best)
-    bound = objective if scip.getStatus() == "infeasible" else scip.getDualbound()
-    if bound <= objective + 2e-7:
+    best = max(valid, key=frame.objective)
+    bound = objective = frame.objective(best)
+    if scip.getStatus() != "infeasible":
+        if scip.isInfinity(scip.getDualbound()):
+            return best
+        bound = max(bound, scip.getDualbound() / scip_scale(frame))
+    bound += scip_error(frame)
+    if bound <= objective + tolerance(frame):
         return replace(best, bound=objective, status="optimal")
-    return replace(best, bound=None if scip.isInfinity(bound) else bound)
+    return replace(best, bound=bound)

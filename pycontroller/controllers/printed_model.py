@@ -10,6 +10,7 @@ from typing import Any
 
 from pyscipopt import quicksum
 
+from pycontroller.controllers.precision import scip_scale
 from pycontroller.problem import Flow, Frame, Grant, Plan, Route
 from pycontroller.problem.bitsets import members
 from pycontroller.problem.layout import Layout
@@ -159,12 +160,12 @@ class PrintedModel:
         """[23]"""
         admitted = [self.t[k, self.F[k].source] for k in self.K[len(self._base.trees) :]]
         alpha = Prices.of(self._frame)
-        self._scip.setObjective(
+        objective = (
             alpha.rb * quicksum(B.values())
             + alpha.admission * quicksum(admitted)
-            - alpha.sender * quicksum(self.t.values()),
-            "maximize",
+            - alpha.sender * quicksum(self.t.values())
         )
+        self._scip.setObjective(scip_scale(self._frame) * objective, "maximize")
 
     def plan(self, solution: Any) -> Plan:
         def chosen(variables: dict[Any, Any]) -> list[Any]:

@@ -50,13 +50,15 @@ class Solve:
 
         def work() -> None:
             try:
-                self.model.optimizeNogil()
-                if self._error is None:
-                    results.append(read())
+                try:
+                    self.model.optimizeNogil()
+                    if self._error is None:
+                        results.append(read())
+                finally:
+                    self.model.free()
             except BaseException as error:
                 self._error = self._error or error
             finally:
-                self.model.free()
                 done.set()
 
         try:

@@ -5,7 +5,7 @@ import pickle
 import random
 import subprocess
 import sys
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pytest
@@ -122,6 +122,18 @@ def test_an_unchanged_problem_is_not_solved_again(kind, monkeypatch):
     assert controller(replace(frame, index=1)) == plan
     with pytest.raises(ZeroDivisionError):
         controller(replace(frame, rb_floor="none"))
+
+
+def test_a_field_that_the_frame_gains_makes_a_new_problem(monkeypatch):
+    @dataclass(frozen=True, eq=False)
+    class Richer(Frame):
+        extra: int = 0
+
+    frame, controller = Richer(0, Radio(), chain(2)), Bfs()
+    controller(frame)
+    monkeypatch.setattr(Bfs, "_decide", lambda *_: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        controller(replace(frame, extra=1))
 
 
 def test_plans_do_not_depend_on_the_hash_seed():

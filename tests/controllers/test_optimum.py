@@ -1,30 +1,17 @@
 """The exact controllers against brute force and against stored proofs."""
 
-import math
 from dataclasses import replace
 
 import pytest
 
 from pycontroller.controllers import Bfs, Fast, Jrw, Printed
-from pycontroller.controllers.base import starting_layout
-from pycontroller.controllers.exact.proof import Proof
-from pycontroller.controllers.search.planner import Planner
-from pycontroller.problem import Flow, Frame, InputError, Radio
+from pycontroller.controllers.bounds import probing
+from pycontroller.problem import Flow, Frame, InputError, Radio, Weights
 from support.brute_force import optimum
-from support.frames import crowded_frame, gains, load, small_frame, stored
+from support.frames import chain, crowded_frame, gains, load, small_frame, stored, tight_frame
+from support.proofs import in_one_model, without_heuristic
 
 floors = pytest.mark.parametrize("rb_floor", ["demand", "none"])
-
-
-def without_heuristic(frame, max_bundles=255):
-    """Branch-and-cut must find the plan itself, so a good start cannot hide a wrong cut."""
-    proof = Proof(Planner(starting_layout(frame)), max_bundles)
-    proof.advance(10**9, math.inf)
-    return proof.plan()
-
-
-def in_one_model(frame):
-    return without_heuristic(frame, max_bundles=0)
 
 
 def assert_optimal(frame, controllers, expected):
@@ -55,6 +42,29 @@ def test_frames_where_only_a_sum_of_interferers_breaks_a_link(seed, rb_floor):
     expected = optimum(frame)
     assert optimum(frame, summed=False) > expected + 1e-3
     assert_optimal(frame, [Jrw(), Printed(), without_heuristic, in_one_model], expected)
+
+
+@pytest.mark.parametrize("seed", range(100))
+def test_presolve_keeps_the_optimum(seed, monkeypatch):
+    frame = tight_frame(seed)
+    expected = optimum(frame)
+    assert_optimal(frame, [without_heuristic], expected)
+    monkeypatch.setattr(probing, "_MAX_STEPS", 1)
+    assert_optimal(frame, [without_heuristic], expected)
+
+
+@pytest.mark.parametrize(
+    "weights", [(1e5, 1, 1e5), (1e6, 1, 1e6), (1e9, 1, 1e9), (1e9, 1e9, 1e9), (1e-12, 1e-12, 1e-12)]
+)
+def test_a_proof_holds_at_any_size_of_the_weights(weights):
+    # The RBs of the whole band earn what their sender costs, which leaves the admission.
+    flows = [Flow(n, 0, [1], 2) for n in range(3)]
+    frame = Frame(0, Radio(rbs=2), chain(2), waiting=flows, weights=Weights(*weights))
+    for controller in (Jrw(), Printed(), without_heuristic, in_one_model):
+        plan = controller(frame)
+        frame.check(plan)
+        assert plan.bound >= weights[1] / 3 * (1 - 1e-5), controller
+        assert plan.status == "optimal" or max(weights) >= 1e6 * min(weights), controller
 
 
 def test_the_hop_limit_forces_more_senders():

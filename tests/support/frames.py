@@ -87,3 +87,35 @@ def crowded_frame(seed, rb_floor, pairs=5):
     snr_db |= {(2 * n + 1, 2 * n): rng.uniform(16.2, 17) for n in range(pairs)}
     flows = [Flow(n, 2 * n, [2 * n + 1], 1) for n in range(pairs)]
     return Frame(0, Radio(rbs=1), gains(2 * pairs, snr_db), waiting=flows, rb_floor=rb_floor)
+
+
+def tight_frame(seed):
+    """Few idle UEs beside ongoing links, with wide demands, so that presolve has much to remove."""
+    rng = random.Random(seed)
+    idle, pairs = rng.choice([5, 6, 7]), rng.choice([0, 1, 2, 3])
+    ues = idle + 2 * pairs
+    snr_db = {(i, j): rng.uniform(-8, 9.4) for i in range(ues) for j in range(i)}
+    for ue in range(1, idle):
+        snr_db[ue, rng.randrange(max(ue - 2, 0), ue)] = rng.uniform(11, 26)
+    for _ in range(3):
+        snr_db[tuple(sorted(rng.sample(range(idle), 2), reverse=True))] = rng.uniform(11, 26)
+    for ue in range(idle, ues, 2):
+        snr_db[ue + 1, ue] = rng.uniform(11, 22)
+    gain_db = gains(ues, snr_db) + np.random.default_rng(seed).uniform(-0.5, 0.5, (ues, ues))
+    if seed % 2:  # In steps, as reported, so that some links sit exactly on a threshold.
+        gain_db = np.round((gain_db - GAIN_AT_0_DB_SNR) * 2) / 2 + GAIN_AT_0_DB_SNR
+    rb_floor = "demand" if seed % 4 else "none"
+    rbs = rng.choice([2, 3, 4, 5, 6] if rb_floor == "demand" else [2, 3])
+    weights = Weights(1, rng.choice([1, 5]), 1)
+    radio = Radio(rbs, sinr_db=rng.choice([6, 6, 3, 12]))
+    frame = Frame(0, radio, gain_db, beta=rng.choice([1, 1.5]), rb_floor=rb_floor, weights=weights)
+    links = [Flow(50 + ue, ue, [ue + 1], rng.randint(1, rbs)) for ue in range(idle, ues, 2)]
+    frame = replace(frame, waiting=links)
+    trees = {flow.id: [(flow.source, flow.source + 1)] for flow in frame.candidates}
+    frame = next_frame(frame, frame.assign_rbs(trees))
+
+    def flow(flow_id):
+        source, *destinations = rng.sample(range(idle), 1 + rng.randint(1, 3))
+        return Flow(flow_id, source, destinations, rng.randint(1, rbs))
+
+    return replace(frame, waiting=[flow(n) for n in range(rng.randint(1, 3))])

@@ -13,9 +13,9 @@ from pyscipopt.scip import Expr, ExprCons, Term
 from pycontroller.controllers.exact.formulation import Formulation, Row
 from pycontroller.controllers.exact.sinr_cuts import SinrCuts
 from pycontroller.controllers.exact.tree_cuts import connectivity_cuts, shape_cuts
+from pycontroller.controllers.precision import SCIP_MARGIN, scip_error, scip_scale
 from pycontroller.controllers.scip import Solve
 from pycontroller.problem.layout import Effort, Layout
-from pycontroller.problem.scoring import Prices
 
 _SETTINGS = {
     # Each of these reasons from the rows so far, which are not the whole problem.
@@ -32,18 +32,16 @@ _SETTINGS = {
 class Outcome(NamedTuple):
     layout: Layout | None
     """The best one found that beats the incumbent."""
-    bound: float | None
-    """None if the search is complete."""
+    bound: float
+    """On the objective of the model's plans, and no lower than the incumbent's."""
 
 
 def branch_and_cut(
     formulation: Formulation, incumbent: float, until: int, effort: Effort
 ) -> Outcome:
     """Looks for an objective above `incumbent`, until the effort reaches `until`."""
-    prices = Prices.of(formulation.frame)
-    # Equal weights give whole coefficients, and SCIP then rounds its bounds.
-    scale = 1 / (prices.rb or prices.sender or 1)
-    scale = min(scale, 1e6 / max(*prices, 1e-9))
+    scale = scip_scale(formulation.frame)
+    cutoff = scale * (incumbent - formulation.constant) + SCIP_MARGIN
     with Solve("jrw") as solve:
         model = solve.model
         model.setPresolve(SCIP_PARAMSETTING.FAST)
@@ -58,7 +56,7 @@ def branch_and_cut(
             for v in own.in_set.values():
                 model.chgVarBranchPriority(columns[v], 1)
         model.setMaximize()
-        model.setObjlimit(scale * (incumbent - formulation.constant + 1e-8) + 1e-5)
+        model.setObjlimit(cutoff)
         handler = _LazyRows(solve, formulation, columns, effort)
         for row in formulation.rows:
             handler.add(row)
@@ -77,11 +75,12 @@ def branch_and_cut(
             handler.charge()
             layout = None
             if model.getNSols():
-                best = model.getBestSol()
-                layout = formulation.layout([model.getSolVal(best, c) for c in columns])
-            if model.getStatus() in ("optimal", "infeasible"):
-                return Outcome(layout, None)
-            return Outcome(layout, model.getDualbound() / scale + formulation.constant)
+                solution = model.getBestSol()
+                layout = formulation.layout([model.getSolVal(solution, c) for c in columns])
+            bound = max(incumbent, layout.objective) if layout else incumbent
+            if model.getStatus() not in ("optimal", "infeasible"):
+                bound = max(bound, model.getDualbound() / scale + formulation.constant)
+            return Outcome(layout, bound + scip_error(formulation.frame))
 
         handler.until = until
         return solve.run(read, handler.charge)
@@ -105,7 +104,8 @@ class _LazyRows(pyscipopt.Conshdlr):  # type: ignore[misc]
         counts.subtract(row.minus)
         terms = Expr({self._terms[n]: count for n, count in counts.items() if count})
         bounded = ExprCons(terms, row.limit if row.equal else None, row.limit)
-        self._solve.model.addCons(bounded, initial=not removable, removable=removable)
+        # A row that is not initial would stay out of the LP until an integral solution broke it.
+        self._solve.model.addCons(bounded, initial=True, removable=removable)
         self._effort.steps += 20
 
     def charge(self) -> bool:
@@ -139,7 +139,12 @@ class _LazyRows(pyscipopt.Conshdlr):  # type: ignore[misc]
 
     def _check(self, solution: Any) -> Any:
         values = self._values(solution)
-        broken = self._tree_cuts(values, integral=True) or self._sinr.violated(values)
+        # The cuts presuppose the rows, such as one parent for each sender.
+        broken = (
+            not all(row.holds(values) for row in self._formulation.rows)
+            or self._tree_cuts(values, integral=True)
+            or self._sinr.violated(values)
+        )
         return SCIP_RESULT.INFEASIBLE if broken else SCIP_RESULT.FEASIBLE
 
     def _cut(self, values: Sequence[float], integral: bool) -> Any:
@@ -171,7 +176,9 @@ class _LazyRows(pyscipopt.Conshdlr):  # type: ignore[misc]
     def consenfolp(self, *_: object) -> dict[str, Any]:
         return self._answer(lambda: self._cut(self._lp_values(), True), SCIP_RESULT.CUTOFF)
 
-    def consenfops(self, *_: object) -> dict[str, Any]:
+    def consenfops(self, conss: Any, useful: int, solinfeasible: bool, *_: object) -> Any:
+        if solinfeasible:
+            return {"result": SCIP_RESULT.INFEASIBLE}
         return self._answer(lambda: self._check(None), SCIP_RESULT.CUTOFF)
 
     def conssepalp(self, *_: object) -> dict[str, Any]:

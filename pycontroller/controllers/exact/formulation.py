@@ -22,6 +22,11 @@ class Row(NamedTuple):
     limit: int
     equal: bool = False
 
+    def holds(self, values: Sequence[float]) -> bool:
+        """For integral values."""
+        total = round(sum(values[n] for n in self.plus) - sum(values[n] for n in self.minus))
+        return total == self.limit if self.equal else total <= self.limit
+
 
 class Option(NamedTuple):
     """A grant that a sender may get."""

@@ -14,7 +14,6 @@ from pycontroller.controllers.bounds.steiner import MAX_UES, UNREACHABLE, Steine
 from pycontroller.controllers.exact.formulation import Scope
 from pycontroller.controllers.search.bundles import Bundle, end_points
 from pycontroller.controllers.search.planner import Planner
-from pycontroller.controllers.search.router import GAIN
 from pycontroller.problem import Flow
 from pycontroller.problem.bitsets import bitset, members, rings
 from pycontroller.problem.scoring import Prices
@@ -145,7 +144,8 @@ class Presolve:
         Gives up, with None, once it is clear that there are more than `max_arcs` arcs.
         """
         planner, scopes = self._planner, []
-        lead = math.inf if bundle is None else max(self.bound(bundle) - incumbent - GAIN, 0)
+        needed = incumbent + planner.tolerance
+        lead = math.inf if bundle is None else max(self.bound(bundle) - needed, 0)
         for flow in planner.flows if bundle is None else bundle:
             region, router = self._region(flow, bundle or ()), planner.routers[flow.id]
             cost = router.worth(0) - router.worth(1)

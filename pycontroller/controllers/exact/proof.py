@@ -9,7 +9,6 @@ from pycontroller.controllers.exact.formulation import Formulation, Scope, count
 from pycontroller.controllers.exact.presolve import Presolve
 from pycontroller.controllers.search.bundles import Bundle, list_bundles
 from pycontroller.controllers.search.planner import Planner
-from pycontroller.controllers.search.router import GAIN
 from pycontroller.problem import Plan
 
 Part = Bundle | None
@@ -28,7 +27,7 @@ class Proof:
             self._tighten(part, self._presolve.rough_bound(part))
 
     def _is_open(self, part: Part) -> bool:
-        return self._bounds[part] > self._planner.best.objective + 2 * GAIN
+        return self._bounds[part] > self._planner.best.objective + self._planner.tolerance
 
     def is_complete(self) -> bool:
         return not any(map(self._is_open, self._bounds))
@@ -61,7 +60,7 @@ class Proof:
         formulation = Formulation(planner.base, scopes)
         layout, bound = branch_and_cut(formulation, planner.best.objective, until, planner.effort)
         planner.offer(layout or planner.best)
-        return max(planner.best.objective, -math.inf if bound is None else bound)
+        return bound
 
     def plan(self) -> Plan:
         plan = self._planner.best.plan()

@@ -6,8 +6,9 @@ import math
 from collections.abc import Iterable
 from random import Random
 
+from pycontroller.controllers.precision import tolerance
 from pycontroller.controllers.search.bundles import Bundle, end_points, list_bundles
-from pycontroller.controllers.search.router import GAIN, Router, Tactic
+from pycontroller.controllers.search.router import Router, Tactic
 from pycontroller.problem import Flow
 from pycontroller.problem.layout import Effort, Layout
 from pycontroller.problem.scoring import widths_for
@@ -20,6 +21,7 @@ class Planner:
         """`base` holds the ongoing flows."""
         self.base = self.best = base
         self.effort = Effort()
+        self.tolerance = tolerance(base.frame)
         self._rng = Random(0)
         flows = [flow for flow in base.frame.candidates if widths_for(base.frame, flow)]
         self.routers = {flow.id: Router(base, flow, self._rng, self.effort) for flow in flows}
@@ -30,7 +32,7 @@ class Planner:
         """The highest objective that a bundle can reach, where that is proven."""
 
     def offer(self, layout: Layout) -> None:
-        if layout.objective > self.best.objective + GAIN:
+        if layout.objective > self.best.objective + self.tolerance / 2:
             self.best = layout
 
     def _hope(self, flows: Iterable[Flow]) -> float:
@@ -54,7 +56,7 @@ class Planner:
                 self._regrow(tactic, until)
                 continue
             hopes = {b: self.base.objective + self._hope(b) for b in self._bundles}
-            floor = self.best.objective + GAIN
+            floor = self.best.objective + self.tolerance / 2
             promising = [b for b in hopes if min(hopes[b], self.caps.get(b, math.inf)) > floor]
             if not promising:
                 return
@@ -81,7 +83,7 @@ class Planner:
             flow, allowed = todo.pop(), layout.idle
             for other in todo:
                 allowed &= ~(end_points(other) | sketches[other.id])
-            needed = self.best.objective - self._hope(todo) + GAIN
+            needed = self.best.objective - self._hope(todo) + self.tolerance / 2
             router = self.routers[flow.id]
             # Room for others matters only if some follow, and the plain way has failed.
             how = tactic._replace(considerate=bool(todo) and self._tries[bundle] > 1)
@@ -136,7 +138,7 @@ class Planner:
             return None
         if sketch := router.sketch(layout.idle, 0, until):
             return router.insert(
-                layout, layout.idle, sketch, layout.objective + GAIN, tactic, until
+                layout, layout.idle, sketch, layout.objective + self.tolerance / 2, tactic, until
             )
         router.failures += 1
         return None
