@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -32,3 +33,11 @@ def test_the_hand_made_plan_is_one():
     names = {}
     exec(blocks("python")[1], names)
     assert names["plan"].to_json()["flows"][0]["edges"] == [[0, 1], [1, 2]]
+
+
+def test_the_example_of_the_outputs_needs_only_what_a_run_installs(tmp_path):
+    page = (Path(__file__).parents[1] / "docs" / "outputs.md").read_text(encoding="utf-8")
+    code = re.findall(r"```python\n(.*?)```", page, re.DOTALL)[0]
+    shutil.copytree(Path(__file__).parent / "data" / "format-1", tmp_path / "results" / "one")
+    command = [sys.executable, "-c", "import sys; sys.modules['pandas'] = None\n" + code]
+    assert "('non_routable', None): 1" in subprocess.check_output(command, cwd=tmp_path, text=True)

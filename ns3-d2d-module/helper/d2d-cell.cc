@@ -19,6 +19,7 @@
 #include "ns3/uinteger.h"
 
 #include <cmath>
+#include <map>
 
 namespace ns3::d2d
 {
@@ -46,6 +47,24 @@ constexpr int64_t FIRST_STREAM = 100000;
 constexpr double MIN_UPLINK_SNR_DB = -2;
 constexpr double MIN_DOWNLINK_SNR_DB = -4;
 
+/// @return the type of the stock scheduler called @p name
+std::string
+GetSchedulerType(const std::string& name)
+{
+    static const std::map<std::string, std::string> stems{{"cqa", "Cqa"},
+                                                          {"fdbet", "FdBet"},
+                                                          {"fdmt", "FdMt"},
+                                                          {"fdtbfq", "FdTbfq"},
+                                                          {"pf", "Pf"},
+                                                          {"pss", "Pss"},
+                                                          {"rr", "Rr"},
+                                                          {"tdbet", "TdBet"},
+                                                          {"tdmt", "TdMt"},
+                                                          {"tdtbfq", "TdTbfq"},
+                                                          {"tta", "Tta"}};
+    return "ns3::" + stems.at(name) + "FfMacScheduler";
+}
+
 /// Refuse @p ue if the cell could not serve it, so that no baseline loses packets for that.
 void
 RequireCoverage(uint32_t ue, Ptr<LteUePhy> phy, Ptr<LteEnbPhy> enb)
@@ -72,9 +91,9 @@ Cell::Cell(const NodeContainer& ues, const Settings& settings, const D2dHelper* 
 {
     Require(ues.GetN() <= MAX_UES, "an LTE cell holds ", MAX_UES, " UEs, not ", ues.GetN());
     // As on the sidelink. The stock 10 KiB would make the baseline drop packets sooner.
-    Config::SetDefault("ns3::LteRlcUm::MaxTxBufferSize", UintegerValue(settings.bufferBytes));
+    Config::SetDefault("ns3::LteRlcUm::MaxTxBufferSize", UintegerValue(settings.rlcBufferBytes));
     m_lte->SetEpcHelper(m_epc);
-    m_lte->SetSchedulerType("ns3::PfFfMacScheduler");
+    m_lte->SetSchedulerType(GetSchedulerType(settings.scheduler));
     m_lte->SetPathlossModelType(LogDistancePropagationLossModel::GetTypeId());
     m_lte->SetPathlossModelAttribute("Exponent", DoubleValue(LOSS_EXPONENT));
     m_lte->SetPathlossModelAttribute("ReferenceDistance", DoubleValue(MIN_DISTANCE_M));

@@ -14,7 +14,7 @@ namespace ns3::d2d
 
 /**
  * @ingroup d2d
- * A stock LTE macro cell around the origin, with an EPC and the PF scheduler.
+ * A stock LTE macro cell around the origin, with an EPC.
  */
 class Cell
 {

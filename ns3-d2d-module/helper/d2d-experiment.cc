@@ -109,9 +109,11 @@ Experiment::State::ConfigureSidelink()
                                                       "ShadowingSigma",
                                                       DoubleValue(s.shadowingDb)));
     helper.SetPhyAttribute("TxPower", DoubleValue(s.txDbmPerRb));
+    helper.SetPhyAttribute("MaxPower", DoubleValue(s.ueTxDbm));
+    helper.SetPhyAttribute("PucchBlocks", BooleanValue(s.pucchBlocks));
     helper.SetPhyAttribute("NoisePower", DoubleValue(s.noiseDbmPerRb));
     helper.SetPhyAttribute("Doze", BooleanValue(true));
-    helper.SetMacAttribute("BufferSize", UintegerValue(s.bufferBytes));
+    helper.SetMacAttribute("BufferSize", UintegerValue(s.rlcBufferBytes));
     helper.SetEnbAttribute("Period", Ms(s.periodMs));
     helper.SetEnbAttribute("PoolRbs", UintegerValue(s.sidelinkRbs));
     helper.SetEnbAttribute("Mcs", UintegerValue(s.mcs));
@@ -146,11 +148,12 @@ Experiment::State::Build()
     internet.SetIpv6StackInstall(false);
     internet.Install(ues);
 
-    if (settings.sidelink)
+    const bool signalOverLte = settings.controlPlane == "lte";
+    if (settings.mode != "lte")
     {
         ConfigureSidelink();
     }
-    if (settings.cellCarriesFlows || settings.signalOverLte)
+    if (settings.mode != "d2d" || signalOverLte)
     {
         cell.emplace(ues, settings, sidelink && !settings.overlap ? &*sidelink : nullptr);
     }
@@ -158,7 +161,7 @@ Experiment::State::Build()
     {
         return;
     }
-    if (settings.signalOverLte)
+    if (signalOverLte)
     {
         sidelink->SignalOverLte(cell->GetEpc());
     }
@@ -296,7 +299,7 @@ Experiment::Start(Controller* controller)
                       s.settings.packetBytes,
                       s.ues,
                       s.sidelink ? &*s.sidelink : nullptr,
-                      s.settings.cellCarriesFlows ? &*s.cell : nullptr,
+                      s.settings.mode != "d2d" ? &*s.cell : nullptr,
                       *s.ledger);
 }
 

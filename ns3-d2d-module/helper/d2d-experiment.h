@@ -14,39 +14,40 @@ namespace ns3::d2d
 
 class Controller;
 
-/// The settings of an Experiment. The attributes of Enb, Phy and Mac describe most of them.
+/// The settings of an Experiment: those of docs/scenario.md that C++ needs, in camel case.
 struct Settings
 {
-    uint64_t seed{1};              //!< ns-3's run number
-    bool sidelink{true};           //!< whether flows ask for a tree
-    bool cellCarriesFlows{false};  //!< whether flows without a tree are sent, or only counted
-    bool signalOverLte{false};     //!< whether the control plane is real
-    bool overlap{false};           //!< whether the cell may schedule the sidelink's RBs
-    bool legalWidths{true};        //!< Enb::LegalWidthsOnly
-    uint32_t packetBytes{250};     //!< of UDP payload
-    uint32_t mcs{20};              //!< Enb::Mcs
-    uint32_t sidelinkRbs{14};      //!< Enb::PoolRbs
-    uint32_t periodMs{40};         //!< Enb::Period
-    uint32_t trpIndex{106};        //!< Enb::TrpIndex
-    uint32_t bufferBytes{65536};   //!< of each RLC entity, in the cell too
-    double windowS{10};            //!< the time over which goodput is measured
-    double txDbmPerRb{-4};         //!< Phy::TxPower
-    double noiseDbmPerRb{-121.45}; //!< Phy::NoisePower
-    double linkSnrDb{10};          //!< Enb::LinkSnr
-    double antennaHeightM{1.5};    //!< WinnerB1LossModel::EffectiveHeight
-    double shadowingDb{0};         //!< WinnerB1LossModel::ShadowingSigma
-    double reportStepDb{0.5};      //!< Enb::ReportStep
-    double reportFloorDb{-10};     //!< Enb::ReportFloor
-    double reportPeriodMs{200};    //!< Enb::ReportPeriod
-    double waitLimitMs{200};       //!< Enb::WaitLimit
-    double decisionLeadMs{4};      //!< Enb::DecisionLead
-    double drainLimitMs{2000};     //!< Enb::DrainLimit
-    double enbTxDbm{43};           //!< over the whole downlink
-    double ueTxDbm{23};            //!< the most that a UE spends on its uplink
-    std::string packetsPath;       //!< where to trace each packet copy, if anywhere
-    std::string hopsPath;          //!< where to trace each packet on each hop, if anywhere
-    std::string blocksPath;        //!< where to trace each attempt to decode, if anywhere
-    std::string pcapPath;          //!< where to capture the sidelink, if anywhere
+    uint64_t seed{};           //!< ns-3's run number
+    std::string mode;          //!< d2d, lte or hybrid
+    std::string controlPlane;  //!< ideal or lte
+    std::string scheduler;     //!< the cell's, in lower case and without "FfMacScheduler"
+    bool overlap{};            //!< whether the cell may schedule the sidelink's RBs
+    bool pucchBlocks{};        //!< Phy::PucchBlocks
+    bool legalWidths{};        //!< Enb::LegalWidthsOnly
+    uint32_t packetBytes{};    //!< of UDP payload
+    uint32_t mcs{};            //!< Enb::Mcs
+    uint32_t sidelinkRbs{};    //!< Enb::PoolRbs
+    uint32_t periodMs{};       //!< Enb::Period
+    uint32_t trpIndex{};       //!< Enb::TrpIndex
+    uint32_t rlcBufferBytes{}; //!< of each RLC entity, in the cell too
+    double duration{};         //!< the seconds over which goodput is measured
+    double txDbmPerRb{};       //!< Phy::TxPower
+    double noiseDbmPerRb{};    //!< Phy::NoisePower
+    double linkSnrDb{};        //!< Enb::LinkSnr
+    double antennaHeightM{};   //!< WinnerB1LossModel::EffectiveHeight
+    double shadowingDb{};      //!< WinnerB1LossModel::ShadowingSigma
+    double reportStepDb{};     //!< Enb::ReportStep
+    double reportFloorDb{};    //!< Enb::ReportFloor
+    double reportPeriodMs{};   //!< Enb::ReportPeriod
+    double waitLimitMs{};      //!< Enb::WaitLimit
+    double decisionLeadMs{};   //!< Enb::DecisionLead
+    double drainLimitMs{};     //!< Enb::DrainLimit
+    double enbTxDbm{};         //!< over the whole downlink
+    double ueTxDbm{};          //!< the most that a UE sends with, to the eNB or on the sidelink
+    std::string packetsPath;   //!< where to trace each packet copy, if anywhere
+    std::string hopsPath;      //!< where to trace each packet on each hop, if anywhere
+    std::string blocksPath;    //!< where to trace each attempt to decode, if anywhere
+    std::string pcapPath;      //!< where to capture the sidelink, if anywhere
 };
 
 /// A flow of UDP packets at a constant rate.

@@ -28,6 +28,7 @@ FlowLog::Enter(const Flow& flow, FlowState state)
     if (state == FlowState::SCHEDULED)
     {
         entry.route = flow.route;
+        entry.kept = !flow.route.grants.empty();
         m_ledger.SetTree(flow.id, BuildTree(flow.source, flow.route.edges));
         m_maxConcurrent = std::max(m_maxConcurrent, ++m_concurrent);
     }
@@ -36,6 +37,7 @@ FlowLog::Enter(const Flow& flow, FlowState state)
         --m_concurrent;
         if (state == FlowState::LEAVING)
         {
+            entry.kept = false;
             m_ledger.CutShort(flow.id, Fate::RELEASED);
         }
     }
@@ -64,6 +66,7 @@ FlowLog::Report(uint32_t flow) const
     return Json::Object({{"states", Json::Array(states)},
                          {"demand_rbs", entry.demandRbs ? Json(entry.demandRbs) : Json()},
                          {"source_set", edges.empty() ? Json() : Json(entry.route.sourceSet)},
+                         {"kept", Json::Bool(entry.kept)},
                          {"edges", Json::Array(edges)}});
 }
 

@@ -31,7 +31,8 @@ class FlowLog
     {
         std::vector<std::pair<FlowState, Time>> states; //!< in order
         uint32_t demandRbs{0};                          //!< 0 if no grant can carry it
-        Route route;                                    //!< without edges unless admitted
+        bool kept{false}; //!< whether it has had transmissions ever since its admission
+        Route route;      //!< without edges unless admitted
     };
 
     /// @p flow has entered @p state.

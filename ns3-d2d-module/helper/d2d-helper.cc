@@ -2,14 +2,17 @@
 
 #include "d2d-helper.h"
 
+#include "ns3/component-carrier-enb.h"
 #include "ns3/d2d-lte-control-plane.h"
 #include "ns3/d2d-require.h"
 #include "ns3/d2d-shared-loss-model.h"
 #include "ns3/d2d-winner-loss-model.h"
 #include "ns3/double.h"
+#include "ns3/ff-mac-scheduler.h"
 #include "ns3/ipv4-static-routing-helper.h"
 #include "ns3/lte-enb-net-device.h"
 #include "ns3/lte-enb-phy.h"
+#include "ns3/lte-ffr-algorithm.h"
 #include "ns3/lte-spectrum-value-helper.h"
 #include "ns3/lte-ue-net-device.h"
 #include "ns3/lte-ue-phy.h"
@@ -74,6 +77,34 @@ FindEnb(Ptr<SpectrumChannel> uplink)
     return nullptr;
 }
 
+/// @return the uplink RBs that the pool of @p sidelink leaves to the cell
+uint32_t
+GetCellRbs(Ptr<const Enb> sidelink)
+{
+    UintegerValue poolRbs;
+    sidelink->GetAttribute("PoolRbs", poolRbs);
+    return CARRIER_RBS - poolRbs.Get();
+}
+
+/// Refuse @p enb unless it keeps to the lowest @p cellRbs of its uplink.
+void
+RequireReservation(Ptr<LteEnbNetDevice> enb, uint32_t cellRbs)
+{
+    const auto carrier = DynamicCast<ComponentCarrierEnb>(enb->GetCcMap().at(0));
+    UintegerValue rbs;
+    Require(carrier->GetFfrAlgorithm()->GetAttributeFailSafe("UlSubBandwidth", rbs) &&
+                rbs.Get() == cellRbs,
+            "the cell was not built around this pool: set PoolRbs and call ReserveUplink before "
+            "InstallEnbDevice");
+    const std::string scheduler = carrier->GetFfMacScheduler()->GetInstanceTypeId().GetName();
+    for (const std::string deaf : {"Rr", "FdMt", "TdMt", "Tta", "FdBet", "TdBet"})
+    {
+        Require(scheduler != "ns3::" + deaf + "FfMacScheduler",
+                scheduler,
+                " ignores ReserveUplink: take PF, PSS, CQA or TBFQ");
+    }
+}
+
 } // namespace
 
 D2dHelper::D2dHelper()
@@ -106,6 +137,10 @@ D2dHelper::SetEnbAttribute(const std::string& name, const AttributeValue& value)
     Require(m_devices.empty(), "set ", name, " before Install");
     CheckAttribute(Enb::GetTypeId(), name, value);
     m_enb->SetAttribute(name, value);
+    if (m_reservedIn && name == "PoolRbs")
+    {
+        ReserveUplink(m_reservedIn);
+    }
 }
 
 void
@@ -118,12 +153,11 @@ D2dHelper::SetPropagationLossModel(Ptr<PropagationLossModel> model)
 void
 D2dHelper::ReserveUplink(Ptr<LteHelper> lte) const
 {
-    UintegerValue poolRbs;
-    m_enb->GetAttribute("PoolRbs", poolRbs);
-    Require(poolRbs.Get() <= CARRIER_RBS - 6, "the cell needs 6 uplink RBs of its own");
+    Require(GetCellRbs(m_enb) >= 6, "the cell needs 6 uplink RBs of its own");
     lte->SetFfrAlgorithmType("ns3::LteFrHardAlgorithm");
     lte->SetFfrAlgorithmAttribute("DlSubBandwidth", UintegerValue(CARRIER_RBS));
-    lte->SetFfrAlgorithmAttribute("UlSubBandwidth", UintegerValue(CARRIER_RBS - poolRbs.Get()));
+    lte->SetFfrAlgorithmAttribute("UlSubBandwidth", UintegerValue(GetCellRbs(m_enb)));
+    m_reservedIn = lte;
 }
 
 void
@@ -155,6 +189,13 @@ D2dHelper::InstallInCell(Ptr<LteHelper> lte, const NetDeviceContainer& lteDevice
     Require(enb && enb->GetUlBandwidth() == CARRIER_RBS, "the sidelink needs a 25-RB LTE uplink");
     Require(channel->GetPropagationLossModel() != nullptr,
             "the cell's path loss model must be a PropagationLossModel");
+    Require(!DynamicCast<SharedLossModel>(channel->GetPropagationLossModel()),
+            "this uplink has a sidelink already, and a second would repeat its UEs' numbers and "
+            "groups: give all UEs to one D2dHelper");
+    if (m_reservedIn)
+    {
+        RequireReservation(enb, GetCellRbs(m_enb));
+    }
     NodeContainer ues;
     for (auto device = lteDevices.Begin(); device != lteDevices.End(); ++device)
     {
@@ -176,15 +217,10 @@ D2dHelper::InstallInCell(Ptr<LteHelper> lte, const NetDeviceContainer& lteDevice
     {
         const Ptr<Phy> phy = m_devices[ue]->GetPhy();
         shared->AddUe(phy->GetMobility());
-        // Stock LTE also sends its ideal PUCCH this way, with no packets and on no RB.
-        const Callback<void, Ptr<const PacketBurst>> onUplink = [phy](Ptr<const PacketBurst> data) {
-            if (data)
-            {
-                phy->NotifyUplink();
-            }
-        };
         const auto ltePhy = DynamicCast<LteUeNetDevice>(lteDevices.Get(ue))->GetPhy();
-        ltePhy->GetUplinkSpectrumPhy()->TraceConnectWithoutContext("TxStart", onUplink);
+        ltePhy->GetUplinkSpectrumPhy()->TraceConnectWithoutContext(
+            "TxStart",
+            MakeCallback(&Phy::NotifyUplink, phy));
     }
     if (m_epc)
     {
@@ -204,9 +240,17 @@ D2dHelper::InstallOn(const NodeContainer& ues, Ptr<SpectrumChannel> channel)
                 "UE ",
                 ue,
                 " needs a mobility model and an IPv4 stack before the sidelink");
+        for (uint32_t n = 0; n < ues.Get(ue)->GetNDevices(); ++n)
+        {
+            Require(!DynamicCast<SidelinkNetDevice>(ues.Get(ue)->GetDevice(n)),
+                    "UE ",
+                    ue,
+                    " has a sidelink already");
+        }
     }
 
     DoubleValue txDbm;
+    DoubleValue maxDbm;
     DoubleValue noiseDbm;
     const auto sample = m_phyFactory.Create<Phy>();
     UintegerValue earfcn;
@@ -215,8 +259,9 @@ D2dHelper::InstallOn(const NodeContainer& ues, Ptr<SpectrumChannel> channel)
             "ns-3 knows no uplink carrier with EARFCN ",
             earfcn.Get());
     sample->GetAttribute("TxPower", txDbm);
+    sample->GetAttribute("MaxPower", maxDbm);
     sample->GetAttribute("NoisePower", noiseDbm);
-    m_enb->Start(m_controlPlane, ues.GetN(), txDbm.Get(), noiseDbm.Get());
+    m_enb->Start(m_controlPlane, ues.GetN(), txDbm.Get(), maxDbm.Get(), noiseDbm.Get());
     // They belong to no node, so this is also what keeps them alive once the helper is gone.
     Simulator::ScheduleDestroy(&Enb::Dispose, m_enb);
     Simulator::ScheduleDestroy(&ControlPlane::Dispose, m_controlPlane);
@@ -256,6 +301,9 @@ D2dHelper::AddFlow(uint32_t source,
 {
     const Ptr<UeRrc> rrc = GetDevice(source)->GetRrc();
     Require(group.IsMulticast(), group, " is not a multicast address");
+    Require(!group.IsLocalMulticast(),
+            group,
+            " is in 224.0.0.0/24, which ns-3 does not route: take a group such as 225.1.2.3");
     Require(start.IsPositive() && stop >= start, "a flow cannot start in the past, or stop first");
     Require(rate.GetBitRate() <= UINT32_MAX, "the rate ", rate, " is too high to ask for");
     FlowRequest request{m_nextFlow,

@@ -103,6 +103,7 @@ class D2dHelper
     Ptr<d2d::Enb> m_enb;                                //!< the eNB's side
     Ptr<d2d::ControlPlane> m_controlPlane;              //!< carries the signalling
     Ptr<EpcHelper> m_epc;                               //!< set if that is over LTE
+    mutable Ptr<LteHelper> m_reservedIn;                //!< what ReserveUplink was given
     std::vector<Ptr<d2d::SidelinkNetDevice>> m_devices; //!< by UE
     uint32_t m_nextFlow{0};                             //!< the ID that AddFlow gives next
 };

@@ -41,6 +41,12 @@ class Json
         }
     }
 
+    /// @return true or false
+    static Json Bool(bool value)
+    {
+        return FromText(value ? "true" : "false");
+    }
+
     /// @return the array of @p items
     static Json Array(const std::vector<Json>& items)
     {

@@ -71,7 +71,7 @@ PacketId::Read(Ptr<const Packet> packet, uint32_t headerBytes)
 
 Ledger::Ledger(const std::vector<FlowSpec>& flows, const Settings& settings)
     : m_origin(Now()),
-      m_windowEnd(Now() + Seconds(settings.windowS)),
+      m_windowEnd(Now() + Seconds(settings.duration)),
       m_accounts(flows.size()),
       m_packets(settings.packetsPath, "flow,sequence,destination,path,sent_s,fate,delay_ms"),
       m_hops(settings.hopsPath, "flow,sequence,parent,child,queued_s,fate,delay_ms")
@@ -240,6 +240,7 @@ Ledger::Settle(PacketId id, uint32_t ue, Fate fate)
     if (fate == Fate::DELIVERED)
     {
         tally.delaySumMs += delayMs;
+        account.deliveredSidelink += !packet.viaCell;
         m_copiesInWindow += Now() <= m_windowEnd;
         ++m_delays[std::llround(100 * delayMs)];
         trace(delayMs);
@@ -313,6 +314,7 @@ Ledger::Report(uint32_t flow) const
     };
     return Json::Object({{"sent_sidelink", account.sentSidelink},
                          {"sent_cell", account.sentCell},
+                         {"delivered_sidelink", account.deliveredSidelink},
                          {"complete", account.complete},
                          {"complete_delay_sum_ms", account.completeDelaySumMs},
                          {"destinations", list(account.destinations)},

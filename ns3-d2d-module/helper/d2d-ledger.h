@@ -127,6 +127,7 @@ class Ledger
         std::map<uint32_t, InFlight> inFlight;  //!< by sequence number
         uint64_t sentSidelink{0};               //!< packets
         uint64_t sentCell{0};                   //!< packets
+        uint64_t deliveredSidelink{0};          //!< copies whose last hop was on the sidelink
         uint64_t complete{0};                   //!< packets that reached every destination
         double completeDelaySumMs{0};           //!< of those, to the last destination
     };

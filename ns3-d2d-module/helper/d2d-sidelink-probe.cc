@@ -28,7 +28,8 @@ SidelinkProbe::SidelinkProbe(const D2dHelper& helper,
                              uint32_t ues,
                              Ledger& ledger,
                              const Settings& settings)
-    : m_ledger(ledger),
+    : m_helper(helper),
+      m_ledger(ledger),
       m_periodMs(settings.periodMs),
       m_firstSubframe(GetCurrentSubframe()),
       m_lastSci(ues, -1),
@@ -87,6 +88,12 @@ SidelinkProbe::GetLink(uint32_t sender, uint32_t receiver)
 void
 SidelinkProbe::Receive(bool sci, const Reception& reception)
 {
+    // A UE also tries the SCIs and blocks of foreign groups that share the low 8 bits of its own.
+    const Ptr<Mac> mac = m_helper.GetDevice(reception.receiver)->GetMac();
+    if (!mac->HasRxBearer(reception.sender, reception.group))
+    {
+        return;
+    }
     Link& link = GetLink(reception.sender, reception.receiver);
     (sci ? link.sci : link.block) = reception;
     link.timedOut = false;

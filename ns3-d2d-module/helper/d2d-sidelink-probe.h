@@ -47,6 +47,7 @@ class SidelinkProbe
     /// UE @p ue had no room for the IP packet @p packet.
     void Overflow(uint32_t ue, Ptr<const Packet> packet);
 
+    const D2dHelper& m_helper;                  //!< has the devices
     Ledger& m_ledger;                           //!< keeps the accounts
     int64_t m_periodMs;                         //!< the SL frame
     int64_t m_firstSubframe;                    //!< of the traffic

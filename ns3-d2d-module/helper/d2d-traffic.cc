@@ -20,6 +20,25 @@ GetGroup(uint32_t flow)
     return Ipv4Address((225U << 24) + flow);
 }
 
+/// @return when packet @p n of @p flow is due, from its first
+int64_t
+GetDueNs(const FlowSpec& flow, uint32_t packetBytes, uint32_t n)
+{
+    return std::llround(n * 8e9 * packetBytes / flow.bitsPerSecond);
+}
+
+/// @return the packets that @p flow asks for; a duration of exactly n intervals gives n
+uint32_t
+CountPackets(const FlowSpec& flow, uint32_t packetBytes)
+{
+    uint32_t count = std::max(1.0, flow.durationS * flow.bitsPerSecond / 8 / packetBytes);
+    while (GetDueNs(flow, packetBytes, count) < std::llround(flow.durationS * 1e9))
+    {
+        ++count;
+    }
+    return count;
+}
+
 /// @return a socket on @p node that calls @p receive
 Ptr<Socket>
 Listen(Ptr<Node> node, Callback<void, Ptr<Socket>> receive)
@@ -117,11 +136,9 @@ Traffic::SendNext(uint32_t flow)
     m_ledger.Send(id, viaCell);
     m_sockets[spec.source]->SendTo(id.CreatePayload(m_packetBytes), 0, InetSocketAddress(to, PORT));
 
-    // In whole nanoseconds, so that a duration of exactly n intervals gives n packets.
-    const int64_t nextNs = std::llround(source.sent * 8e9 * m_packetBytes / spec.bitsPerSecond);
-    if (nextNs < std::llround(spec.durationS * 1e9))
+    if (source.sent < CountPackets(spec, m_packetBytes))
     {
-        const Time due = *source.first + NanoSeconds(nextNs);
+        const Time due = *source.first + NanoSeconds(GetDueNs(spec, m_packetBytes, source.sent));
         Simulator::Schedule(due - Now(), &Traffic::SendNext, this, flow);
         return;
     }
@@ -180,6 +197,7 @@ Traffic::Report(uint32_t flow) const
     const Source& source = m_sources.at(flow);
     return Json::Object(
         {{"first_packet_s", source.first ? Json((*source.first - m_origin).GetSeconds()) : Json()},
+         {"packets", CountPackets(m_flows[flow], m_packetBytes)},
          {"reason", reasons[static_cast<int>(source.verdict.value_or(Verdict::ADMITTED))]}});
 }
 

@@ -7,16 +7,17 @@
 #include "d2d-rlc-header.h"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 
 namespace ns3::d2d
 {
 
 uint32_t
-GetWidthMask(const Pool& pool, bool legalOnly)
+GetWidthMask(const Pool& pool, bool legalOnly, double headroomDb)
 {
     uint32_t mask = 0;
-    for (uint8_t width = 1; width <= pool.rbs; ++width)
+    for (uint8_t width = 1; width <= pool.rbs && 10 * std::log10(width) <= headroomDb; ++width)
     {
         mask |= (!legalOnly || IsLegalWidth(width)) << width;
     }

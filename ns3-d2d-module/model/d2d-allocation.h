@@ -12,8 +12,13 @@
 namespace ns3::d2d
 {
 
-/// @return a mask with bit w set if a grant in @p pool may be w RBs wide
-uint32_t GetWidthMask(const Pool& pool, bool legalOnly);
+/**
+ * @param pool holds the grants
+ * @param legalOnly whether SC-FDMA's widths bind
+ * @param headroomDb a UE's greatest power over its power per RB
+ * @return a mask with bit w set if a grant may be w RBs wide
+ */
+uint32_t GetWidthMask(const Pool& pool, bool legalOnly, double headroomDb);
 
 /**
  * @ingroup d2d

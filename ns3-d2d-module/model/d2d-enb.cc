@@ -124,7 +124,11 @@ Enb::DoDispose()
 }
 
 void
-Enb::Start(Ptr<ControlPlane> controlPlane, uint32_t ues, double txDbm, double noiseDbm)
+Enb::Start(Ptr<ControlPlane> controlPlane,
+           uint32_t ues,
+           double txDbm,
+           double maxDbm,
+           double noiseDbm)
 {
     Require(m_period == MilliSeconds(40) || m_period == MilliSeconds(80),
             "the sidelink period must be 40 or 80 ms");
@@ -132,6 +136,13 @@ Enb::Start(Ptr<ControlPlane> controlPlane, uint32_t ues, double txDbm, double no
                      m_poolRbs,
                      m_mcs,
                      m_trpIndex};
+    m_widthMask = GetWidthMask(m_config.pool, m_legalWidthsOnly, maxDbm - txDbm);
+    Require(m_widthMask != 0,
+            "the sidelink's ",
+            txDbm,
+            " dBm per RB pass a UE's greatest power, ",
+            maxDbm,
+            " dBm: lower the first or raise the second");
     m_config.scale.floorCentiDb = std::lround(100 * m_reportFloorDb);
     m_config.scale.stepCentiDb = std::lround(100 * m_reportStepDb);
     Require(
@@ -234,10 +245,8 @@ void
 Enb::Arrive(uint32_t source, const FlowRequest& request)
 {
     Require(!m_flows.count(request.flow), "flow ", request.flow, " exists already");
-    const auto demandRbs = GetDemandRbs(m_config.pool,
-                                        GetWidthMask(m_config.pool, m_legalWidthsOnly),
-                                        request.bitsPerSecond,
-                                        request.packetBytes);
+    const auto demandRbs =
+        GetDemandRbs(m_config.pool, m_widthMask, request.bitsPerSecond, request.packetBytes);
     Context& context = m_flows[request.flow];
     const auto& destinations = request.destinations;
     context.flow = {request.flow,
@@ -352,7 +361,7 @@ Enb::Describe(int64_t index) const
     Frame frame;
     frame.index = index;
     frame.rbs = m_config.pool.rbs;
-    frame.widthMask = GetWidthMask(m_config.pool, m_legalWidthsOnly);
+    frame.widthMask = m_widthMask;
     m_topology.Describe(frame);
     for (const auto& [id, context] : m_flows)
     {
@@ -447,7 +456,6 @@ void
 Enb::SendGrants(int64_t index)
 {
     const Pool& pool = m_config.pool;
-    const uint32_t widthMask = GetWidthMask(pool, m_legalWidthsOnly);
     std::vector<Announcer> senders;
     std::map<uint32_t, RbRange> ranges;
     for (const auto& [id, context] : m_flows)
@@ -461,7 +469,7 @@ Enb::SendGrants(int64_t index)
                     " grants RBs to UE ",
                     ue,
                     ", which is not one of its senders");
-            Require(count <= pool.rbs && start <= pool.rbs - count && (widthMask >> count & 1),
+            Require(count <= pool.rbs && start <= pool.rbs - count && (m_widthMask >> count & 1),
                     "the grant of UE ",
                     ue,
                     " leaves the pool or has an illegal width");

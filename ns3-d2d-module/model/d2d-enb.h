@@ -52,8 +52,12 @@ class Enb : public Object
     /// @return the type ID
     static TypeId GetTypeId();
 
-    /// Configure the @p ues UEs of @p controlPlane, whose powers per RB are these, and begin.
-    void Start(Ptr<ControlPlane> controlPlane, uint32_t ues, double txDbm, double noiseDbm);
+    /// Configure the @p ues UEs of @p controlPlane, whose powers are these, and begin.
+    void Start(Ptr<ControlPlane> controlPlane,
+               uint32_t ues,
+               double txDbm,
+               double maxDbm,
+               double noiseDbm);
     /// @param controller not owned: it must last while the simulation runs. With none, flows
     /// expire.
     void SetController(Controller* controller);
@@ -121,6 +125,7 @@ class Enb : public Object
     Time m_drainLimit;      //!< from a flow's end until its tree is freed in any case
 
     PoolConfig m_config;                 //!< what the UEs were told
+    uint32_t m_widthMask{0};             //!< see Frame::widthMask
     Ptr<ControlPlane> m_controlPlane;    //!< leads to the UEs
     Controller* m_controller{nullptr};   //!< decides
     Topology m_topology;                 //!< from the reports

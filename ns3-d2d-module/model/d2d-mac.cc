@@ -128,6 +128,12 @@ Mac::RemoveRxBearer(uint32_t source, uint32_t group)
     UpdateGroups();
 }
 
+bool
+Mac::HasRxBearer(uint32_t source, uint32_t group) const
+{
+    return m_rxBearers.count({source, group}) > 0;
+}
+
 void
 Mac::UpdateGroups()
 {
@@ -206,8 +212,11 @@ Mac::StartPeriod(int64_t period)
     const Sci0 sci{false, dci.riv, dci.trpIndex, m_pool.mcs, 0, static_cast<uint8_t>(group)};
     for (const PscchSlot slot : m_pool.GetPscchSlots(dci.pscchResource))
     {
-        const uint8_t rb = m_pool.GetFirstRb() + slot.rb;
-        Simulator::Schedule(Until(start + slot.subframe), &Phy::SendSci, m_phy, sci, rb);
+        auto content = Create<Signal::Content>();
+        content->group = group;
+        content->sci = sci.Pack();
+        const RbRange rb{static_cast<uint8_t>(m_pool.GetFirstRb() + slot.rb), 1};
+        Simulator::Schedule(Until(start + slot.subframe), &Phy::Send, m_phy, content, rb);
     }
 
     const RbRange rbs = *DecodeRiv(dci.riv);
@@ -245,10 +254,14 @@ Mac::StartBlock(uint32_t group, RbRange rbs, std::array<int64_t, BLOCK_TRANSMISS
     block->AddAtEnd(Create<Packet>(header.blockBytes - block->GetSize()));
 
     bearer->second.onAir = true;
-    m_txBlockTrace({header.source, subframes.front(), subframes.back(), block, std::move(pdus)});
+    m_txBlockTrace({header.source, subframes.front(), subframes.back(), block, pdus, group});
+    auto content = Create<Signal::Content>();
+    content->group = group;
+    content->block = block;
+    content->pdus = std::move(pdus);
     for (const int64_t subframe : subframes)
     {
-        Simulator::Schedule(Until(subframe), &Phy::SendBlock, m_phy, Ptr<const Packet>(block), rbs);
+        Simulator::Schedule(Until(subframe), &Phy::Send, m_phy, content, rbs);
     }
     const Time end = MilliSeconds(subframes.back() + 1);
     Simulator::Schedule(end - Simulator::Now(), &Mac::EndBlock, this, group);
@@ -268,8 +281,9 @@ Mac::EndBlock(uint32_t group)
 }
 
 void
-Mac::ReceiveBlock(Ptr<const Packet> block, uint8_t groupLow)
+Mac::ReceiveBlock(const Signal::Content& signal, uint8_t groupLow)
 {
+    const Ptr<const Packet> block = signal.block;
     MacHeader header;
     const uint32_t headerBytes = block->PeekHeader(header);
     const uint32_t group = header.groupHigh << 8 | groupLow;
@@ -279,7 +293,8 @@ Mac::ReceiveBlock(Ptr<const Packet> block, uint8_t groupLow)
         return;
     }
     const auto delivery =
-        bearer->second.Receive(block->CreateFragment(headerBytes, header.sduBytes), Now());
+        bearer->second.Receive({block->CreateFragment(headerBytes, header.sduBytes), signal.pdus},
+                               Now());
     if (delivery.timedOut)
     {
         m_reassemblyTimeoutTrace(header.source);

@@ -24,6 +24,7 @@ struct SentBlock
     int64_t lastSubframe;                //!< of the fourth
     Ptr<const Packet> block;             //!< the MAC PDU
     std::vector<Ptr<const Packet>> pdus; //!< each PDCP PDU that has bytes in it, whole
+    uint32_t group{0};                   //!< the layer-2 group that it is for
 };
 
 /**
@@ -68,6 +69,9 @@ class Mac : public Object
     /// Close that bearer.
     void RemoveRxBearer(uint32_t source, uint32_t group);
 
+    /// @return whether there is a bearer for what @p source sends to @p group
+    bool HasRxBearer(uint32_t source, uint32_t group) const;
+
     /// @return whether the bearer towards @p group had room for the IP packet @p packet
     bool Enqueue(uint32_t group, Ptr<const Packet> packet);
     /// @return whether the bearer towards @p group has nothing queued and nothing on the air
@@ -95,8 +99,8 @@ class Mac : public Object
                     std::array<int64_t, BLOCK_TRANSMISSIONS> subframes);
     /// The last transmission of a block towards @p group is over.
     void EndBlock(uint32_t group);
-    /// Take a decoded @p block, whose SCI named @p groupLow.
-    void ReceiveBlock(Ptr<const Packet> block, uint8_t groupLow);
+    /// Take the decoded block of @p signal, whose SCI named @p groupLow.
+    void ReceiveBlock(const Signal::Content& signal, uint8_t groupLow);
     /// Tell the PHY which SCIs to follow.
     void UpdateGroups();
     /// @return the least time in which a sender's RLC sequence number can wrap

@@ -63,8 +63,21 @@ Phy::GetTypeId()
                           DoubleValue(-4),
                           MakeDoubleAccessor(&Phy::m_txPowerDbm),
                           MakeDoubleChecker<double>())
+            .AddAttribute("MaxPower",
+                          "The most that a UE sends with over all RBs, in dBm. The eNB grants no "
+                          "width that would pass it.",
+                          DoubleValue(23),
+                          MakeDoubleAccessor(&Phy::m_maxPowerDbm),
+                          MakeDoubleChecker<double>())
+            .AddAttribute("PucchBlocks",
+                          "Whether a subframe with uplink control alone is lost to the sidelink, "
+                          "as one with uplink data is (TS 36.213, 14).",
+                          BooleanValue(false),
+                          MakeBooleanAccessor(&Phy::m_pucchBlocks),
+                          MakeBooleanChecker())
             .AddAttribute("NoisePower",
-                          "Noise power per RB, noise figure included, in dBm.",
+                          "Noise power per RB, in dBm. The default is thermal noise alone, as in "
+                          "the paper: add the receiver's noise figure to it.",
                           DoubleValue(-121.45),
                           MakeDoubleAccessor(&Phy::m_noisePowerDbm),
                           MakeDoubleChecker<double>())
@@ -245,10 +258,13 @@ Phy::UpdateListening()
 }
 
 void
-Phy::NotifyUplink()
+Phy::NotifyUplink(Ptr<const PacketBurst> data)
 {
-    const int64_t subframe = GetCurrentSubframe();
-    m_uplinkSubframes[subframe % 2] = subframe;
+    if (data || m_pucchBlocks)
+    {
+        const int64_t subframe = GetCurrentSubframe();
+        m_uplinkSubframes[subframe % 2] = subframe;
+    }
 }
 
 std::optional<RxOutcome>
@@ -388,7 +404,7 @@ Phy::ReceiveSci(const Interference::Arrival& arrival, int64_t subframe)
         const Sci0 sci = *Sci0::Unpack(content.sci);
         m_assignments[content.sender] = {sci, m_pool.GetPsschSubframes(sci.trpIndex), {}};
     }
-    m_rxSciTrace({content.sender, m_ue, subframe, 0, GetWorstDb(sinr), outcome});
+    m_rxSciTrace({content.sender, m_ue, subframe, 0, GetWorstDb(sinr), outcome, content.group});
 }
 
 void
@@ -413,7 +429,13 @@ Phy::ReceiveBlock(const Interference::Arrival& arrival, int64_t subframe)
 
     const RbRange rbs = *DecodeRiv(sci.riv);
     auto sinr = m_air.GetSinr(arrival, rbs, ToPsd(m_noisePowerDbm));
-    Reception reception{content.sender, m_ue, subframe, transmission, GetWorstDb(sinr), {}};
+    Reception reception{content.sender,
+                        m_ue,
+                        subframe,
+                        transmission,
+                        GetWorstDb(sinr),
+                        {},
+                        content.group};
     if (++buffer.arrived <= transmission)
     {
         buffer.missed = RxOutcome::UPLINK_BUSY; // nothing else makes a sender skip a transmission
@@ -446,7 +468,7 @@ Phy::ReceiveBlock(const Interference::Arrival& arrival, int64_t subframe)
     m_rxBlockTrace(reception);
     if (buffer.decoded && !m_blockCallback.IsNull())
     {
-        m_blockCallback(content.block, sci.group);
+        m_blockCallback(content, sci.group);
     }
 }
 

@@ -12,6 +12,7 @@
 #include "ns3/event-id.h"
 #include "ns3/mobility-model.h"
 #include "ns3/net-device.h"
+#include "ns3/packet-burst.h"
 #include "ns3/random-variable-stream.h"
 #include "ns3/spectrum-channel.h"
 #include "ns3/spectrum-phy.h"
@@ -42,6 +43,7 @@ struct Reception
     uint8_t transmission; //!< 0 to 3 for a block, 0 for an SCI
     double sinrDb;        //!< on the worst RB
     RxOutcome outcome;    //!< with a block's earlier transmissions combined
+    uint32_t group{0};    //!< that it was for; a listener goes by the low 8 bits alone
 };
 
 /**
@@ -55,7 +57,7 @@ class Phy : public SpectrumPhy
 {
   public:
     /// Takes a decoded block and the low 8 bits of its group.
-    using BlockCallback = Callback<void, Ptr<const Packet>, uint8_t>;
+    using BlockCallback = Callback<void, const Signal::Content&, uint8_t>;
     /// Signature of the RxSci and RxBlock trace sources.
     using ReceptionTracedCallback = void (*)(const Reception& reception);
 
@@ -91,12 +93,14 @@ class Phy : public SpectrumPhy
     /// @param groups the SCI destinations to follow
     void SetGroups(const std::bitset<256>& groups);
 
-    /// Send one copy of @p sci now, on @p rb of the carrier.
+    /// Put @p content on the air, unless the uplink has the transceiver.
+    void Send(Ptr<Signal::Content> content, RbRange rbs);
+    /// Send one copy of a bare @p sci now, on @p rb of the carrier.
     void SendSci(const Sci0& sci, uint8_t rb);
-    /// Send one transmission of @p block now.
+    /// Send one transmission of a bare @p block now.
     void SendBlock(Ptr<const Packet> block, RbRange rbs);
-    /// The transceiver sends uplink data in this subframe, so the sidelink cannot have it.
-    void NotifyUplink();
+    /// The transceiver sends to the eNB in this subframe: @p data, or if that is null, control.
+    void NotifyUplink(Ptr<const PacketBurst> data);
 
     /// @return the SNR at which this UE would hear @p peer now, from the channel's loss model
     double MeasureSnrDb(const Phy& peer) const;
@@ -125,8 +129,6 @@ class Phy : public SpectrumPhy
     };
 
     void DoDispose() override;
-    /// Put @p content on the air, unless the uplink has the transceiver.
-    void Send(Ptr<Signal::Content> content, RbRange rbs);
     /// @return whether @p content is an SCI for one of our groups or a block that one announced
     bool IsWanted(const Signal::Content& content) const;
     /// Decode the wanted signals of @p subframe, which ends now.
@@ -152,6 +154,8 @@ class Phy : public SpectrumPhy
     uint32_t m_ue{0};                              //!< the layer-2 ID
     uint32_t m_earfcn;                             //!< the uplink carrier
     double m_txPowerDbm;                           //!< per RB
+    double m_maxPowerDbm;                          //!< over all RBs
+    bool m_pucchBlocks;                            //!< whether uplink control takes a subframe
     double m_noisePowerDbm;                        //!< per RB
     bool m_doze;                                   //!< leave the channel when nothing is expected
     Pool m_pool;                                   //!< from the eNB

@@ -86,8 +86,9 @@ RlcReceiver::RlcReceiver(Time timeout)
 }
 
 RlcReceiver::Delivery
-RlcReceiver::Receive(Ptr<const Packet> pdu, Time now)
+RlcReceiver::Receive(const RlcTransmitter::Pdu& received, Time now)
 {
+    const Ptr<const Packet> pdu = received.packet;
     Delivery delivery;
     RlcHeader header;
     uint32_t offset = pdu->PeekHeader(header);
@@ -115,9 +116,9 @@ RlcReceiver::Receive(Ptr<const Packet> pdu, Time now)
         offset += length;
         if (n > 0 || !header.startsMidSdu)
         {
-            m_partial = field;
+            m_partial = received.sdus.at(n)->CreateFragment(0, 0);
         }
-        else if (m_partial)
+        if (m_partial)
         {
             m_partial->AddAtEnd(field);
         }

@@ -67,8 +67,13 @@ class RlcReceiver
     /// @param timeout the least time in which the sender's sequence number can wrap
     explicit RlcReceiver(Time timeout);
 
-    /// Take @p pdu, which arrived at @p now. A malformed one counts as lost.
-    Delivery Receive(Ptr<const Packet> pdu, Time now);
+    /**
+     * Take the PDU that was @p received at @p now. A malformed one counts as lost.
+     *
+     * An ns-3 packet has one UID and one set of packet tags, so a PDU cannot carry those of its
+     * SDUs. Each SDU gets its bytes from the PDU, and those from the SDU that was sent.
+     */
+    Delivery Receive(const RlcTransmitter::Pdu& received, Time now);
 
   private:
     Time m_timeout;          //!< the age at which m_partial is dropped

@@ -22,6 +22,8 @@ struct Signal : public SpectrumSignalParameters
         uint8_t firstRb{0};      //!< on the carrier
         uint64_t sci{0};         //!< on the PSCCH
         Ptr<const Packet> block; //!< on the PSSCH
+        uint32_t group{0}; //!< for trace sources; a receiver reads it off the SCI and the block
+        std::vector<Ptr<const Packet>> pdus; //!< of the block, for their UIDs and tags alone
     };
 
     Ptr<SpectrumSignalParameters> Copy() const override

@@ -8,6 +8,7 @@
 #include "ns3/lte-spectrum-signal-parameters.h"
 #include "ns3/packet-burst.h"
 #include "ns3/point-to-point-epc-helper.h"
+#include "ns3/uinteger.h"
 
 #include <set>
 
@@ -17,18 +18,18 @@ namespace ns3::d2d::test
 namespace
 {
 
-/// A sidelink from UE 0 to UE 1, and a bystander, in a cell set up as a user would.
-struct LteNetwork : public Network
+/// Three UEs, and a cell that is set up as a user would.
+struct CellNetwork : public Network
 {
-    /// Keep the cell off the sidelink's RBs if @p reserve, and signal over it if @p overLte.
-    LteNetwork(bool reserve, bool overLte)
+    CellNetwork()
         : Network({200, 500, 700})
     {
         lte->SetEpcHelper(epc);
-        if (reserve)
-        {
-            helper.ReserveUplink(lte);
-        }
+    }
+
+    /// @return the LTE devices of the UEs, which attach to a new eNB
+    NetDeviceContainer BuildCell()
+    {
         const auto enbNode = CreateObject<Node>();
         enbNode->AggregateObject(CreateObject<ConstantPositionMobilityModel>());
         const NetDeviceContainer enb = lte->InstallEnbDevice(enbNode);
@@ -42,6 +43,24 @@ struct LteNetwork : public Network
                 ->SetDefaultRoute(epc->GetUeDefaultGatewayAddress(), 1);
         }
         lte->Attach(devices, enb.Get(0));
+        return devices;
+    }
+
+    Ptr<LteHelper> lte{CreateObject<LteHelper>()};             //!< the radio network
+    Ptr<EpcHelper> epc{CreateObject<PointToPointEpcHelper>()}; //!< the core network
+};
+
+/// A sidelink from UE 0 to UE 1, and a bystander.
+struct LteNetwork : public CellNetwork
+{
+    /// Keep the cell off the sidelink's RBs if @p reserve, and signal over it if @p overLte.
+    LteNetwork(bool reserve, bool overLte)
+    {
+        if (reserve)
+        {
+            helper.ReserveUplink(lte);
+        }
+        const NetDeviceContainer devices = BuildCell();
         if (overLte)
         {
             helper.SignalOverLte(epc);
@@ -64,9 +83,6 @@ struct LteNetwork : public Network
             });
         }
     }
-
-    Ptr<LteHelper> lte{CreateObject<LteHelper>()};             //!< the radio network
-    Ptr<EpcHelper> epc{CreateObject<PointToPointEpcHelper>()}; //!< the core network
 };
 
 } // namespace
@@ -117,6 +133,29 @@ D2D_TEST_CASE(SignallingCase, "Signalling over LTE takes the uplink's time, and 
     NS_TEST_EXPECT_MSG_NE(net.states[0].find("finished"), std::string::npos, "and drains it");
 }
 
-static Suite<OverlapCase, TransceiverCase, SignallingCase> g_lte("d2d-lte");
+D2D_TEST_CASE(ReservationCase, "The reservation follows the pool, or the mismatch is refused")
+{
+    {
+        CellNetwork net;
+        net.helper.ReserveUplink(net.lte);
+        net.helper.SetEnbAttribute("PoolRbs", UintegerValue(18));
+        const NetDeviceContainer devices = net.BuildCell();
+        net.helper.InstallInCell(net.lte, NetDeviceContainer(devices.Get(0), devices.Get(1)));
+        D2D_EXPECT_REFUSAL(D2dHelper().InstallInCell(net.lte, devices.Get(2)), "one D2dHelper");
+    }
+    {
+        CellNetwork net;
+        net.helper.ReserveUplink(net.lte);
+        const NetDeviceContainer devices = net.BuildCell();
+        net.helper.SetEnbAttribute("PoolRbs", UintegerValue(18));
+        D2D_EXPECT_REFUSAL(net.helper.InstallInCell(net.lte, devices), "before InstallEnbDevice");
+    }
+    CellNetwork net;
+    net.lte->SetSchedulerType("ns3::RrFfMacScheduler");
+    net.helper.ReserveUplink(net.lte);
+    D2D_EXPECT_REFUSAL(net.helper.InstallInCell(net.lte, net.BuildCell()), "ignores ReserveUplink");
+}
+
+static Suite<OverlapCase, ReservationCase, TransceiverCase, SignallingCase> g_lte("d2d-lte");
 
 } // namespace ns3::d2d::test

@@ -5,6 +5,7 @@
 
 #include "ns3/boolean.h"
 #include "ns3/double.h"
+#include "ns3/flow-id-tag.h"
 #include "ns3/waveform-generator.h"
 
 #include <cmath>
@@ -168,7 +169,37 @@ D2D_TEST_CASE(OtherLossModelCase, "Any ns-3 loss model can take the place of WIN
     NS_TEST_EXPECT_MSG_EQ_TOL(gainDb, -100.45, 1e-6, "as reported: an SNR of 21 dB");
 }
 
+D2D_TEST_CASE(IdentityCase, "Packets that share a block keep their own UIDs and tags")
+{
+    Network net({0, 300, 600});
+    net.helper.Install(net.ues);
+    net.controller.routes[0] = {0, 1, {{0, 1}, {1, 2}}, {{0, 0, 4}, {1, 0, 4}}};
+    net.AddFlow(0, {2}, {10, 11, 12, 13, 14});
+    std::vector<uint64_t> sent;
+    std::vector<uint64_t> received;
+    const Callback<void, Ptr<const Packet>> onTx = [&](Ptr<const Packet> packet) {
+        sent.push_back(packet->GetUid());
+    };
+    const Callback<void, const Ipv4Header&, Ptr<const Packet>, uint32_t> onSend =
+        [&](const Ipv4Header&, Ptr<const Packet> packet, uint32_t) {
+            packet->AddPacketTag(FlowIdTag(packet->GetUid()));
+        };
+    const Callback<void, Ptr<const Packet>> onRx = [&](Ptr<const Packet> packet) {
+        FlowIdTag tag;
+        packet->PeekPacketTag(tag);
+        NS_TEST_EXPECT_MSG_EQ(tag.GetFlowId(), packet->GetUid(), "its own tag");
+        received.push_back(packet->GetUid());
+    };
+    net.ues.Get(0)->GetObject<Ipv4>()->TraceConnectWithoutContext("SendOutgoing", onSend);
+    net.helper.GetDevice(0)->TraceConnectWithoutContext("Tx", onTx);
+    net.helper.GetDevice(2)->TraceConnectWithoutContext("Rx", onRx);
+    net.Run(200);
+    NS_TEST_EXPECT_MSG_EQ(sent.size(), 5U, "all were sent");
+    NS_TEST_EXPECT_MSG_EQ((received == sent), true, "a 217-byte block holds parts of two or three");
+}
+
 static Suite<ChainCase,
+             IdentityCase,
              MuteRelayCase,
              CollisionCase,
              HalfDuplexCase,

@@ -88,7 +88,7 @@ D2D_TEST_CASE(ControlInfoCase, "SCI 0 and DCI 5 have the fields of TS 36.212")
 
 D2D_TEST_CASE(DemandCase, "Demands are the narrowest legal widths that carry the rate")
 {
-    const uint32_t legal = GetWidthMask(Pool{40, 25, 20, 106}, true);
+    const uint32_t legal = GetWidthMask(Pool{40, 25, 20, 106}, true, 27);
     uint32_t expectedMask = 0;
     for (int width : {1, 2, 3, 4, 5, 6, 8, 9, 10, 12, 15, 16, 18, 20, 24, 25})
     {
@@ -103,12 +103,13 @@ D2D_TEST_CASE(DemandCase, "Demands are the narrowest legal widths that carry the
         const Pool pool{40, 14, mcs, 106};
         for (int n = 0; n < 8; ++n)
         {
-            const auto demand = GetDemandRbs(pool, GetWidthMask(pool, true), 25000 * (n + 1), 250);
+            const auto demand =
+                GetDemandRbs(pool, GetWidthMask(pool, true, 27), 25000 * (n + 1), 250);
             NS_TEST_EXPECT_MSG_EQ(+demand.value(), widths[n], "class " << n << ", MCS " << +mcs);
         }
     }
     const Pool slow{40, 14, 11, 106};
-    NS_TEST_EXPECT_MSG_EQ(GetDemandRbs(slow, GetWidthMask(slow, true), 200000, 250).has_value(),
+    NS_TEST_EXPECT_MSG_EQ(GetDemandRbs(slow, GetWidthMask(slow, true, 27), 200000, 250).has_value(),
                           false,
                           "MCS 12 is the lowest that carries 200 kbps");
 }

@@ -75,7 +75,7 @@ D2D_TEST_CASE(LossCase, "Under random loss, just the SDUs that lost no byte arri
                 damaged.insert(pdu.sdus.begin(), pdu.sdus.end());
                 continue;
             }
-            for (const auto& sdu : rx.Receive(pdu.packet, MilliSeconds(ms)).sdus)
+            for (const auto& sdu : rx.Receive(pdu, MilliSeconds(ms)).sdus)
             {
                 received.push_back(GetBytes(sdu));
             }
@@ -109,7 +109,7 @@ D2D_TEST_CASE(WrapCase, "Losing exactly 32 PDUs does not join two SDUs")
         const auto pdu = tx.Dequeue(51);
         if (n == 0 || n > 32)
         {
-            const auto delivery = rx.Receive(pdu.packet, MilliSeconds(4 * n));
+            const auto delivery = rx.Receive(pdu, MilliSeconds(4 * n));
             timeouts += delivery.timedOut;
             for (const auto& sdu : delivery.sdus)
             {

@@ -4,6 +4,7 @@
 #include "d2d-test-network.h"
 
 #include "ns3/d2d-reliable-link.h"
+#include "ns3/double.h"
 #include "ns3/uinteger.h"
 
 #include <cmath>
@@ -81,15 +82,7 @@ D2D_TEST_CASE(MistakeCase, "Mistakes throw, and do not abort")
 {
     const auto throws = [](const std::function<void(Network&)>& mistake) {
         Network net({0, 300});
-        try
-        {
-            mistake(net);
-        }
-        catch (const std::invalid_argument&)
-        {
-            return true;
-        }
-        return false;
+        return !GetRefusal([&] { mistake(net); }).empty();
     };
     const auto planThrows = [&](const Route& route) {
         return throws([&](Network& net) {
@@ -113,6 +106,19 @@ D2D_TEST_CASE(MistakeCase, "Mistakes throw, and do not abort")
         };
         NS_TEST_EXPECT_MSG_EQ(throws(set), true, name);
     }
+}
+
+D2D_TEST_CASE(HelperCase, "The helper refuses what ns-3 would abort on or get wrong")
+{
+    Network net({0, 300});
+    D2dHelper loud;
+    loud.SetPhyAttribute("TxPower", DoubleValue(24));
+    D2D_EXPECT_REFUSAL(loud.Install(net.ues), "greatest power, 23 dBm");
+    net.helper.Install(net.ues);
+    D2D_EXPECT_REFUSAL(D2dHelper().Install(net.ues), "UE 0 has a sidelink already");
+    D2D_EXPECT_REFUSAL(
+        net.helper.AddFlow(0, {1}, "224.0.0.9", DataRate("1kbps"), 9, Time(), Time()),
+        "224.0.0.0/24");
 }
 
 D2D_TEST_CASE(ReliableLinkCase, "Messages cross a lossy, reordering link once and in order")
@@ -151,7 +157,13 @@ D2D_TEST_CASE(ReliableLinkCase, "Messages cross a lossy, reordering link once an
     NS_TEST_EXPECT_MSG_EQ((received == sent), true, received.size() << " received");
 }
 
-static Suite<RefusalCase, ReportCase, LateGrantCase, ReuseCase, MistakeCase, ReliableLinkCase>
+static Suite<RefusalCase,
+             ReportCase,
+             LateGrantCase,
+             ReuseCase,
+             MistakeCase,
+             HelperCase,
+             ReliableLinkCase>
     g_signalling("d2d-signalling");
 
 } // namespace ns3::d2d::test

@@ -42,6 +42,29 @@ struct FixedController : public Controller
     std::function<void(const Frame&)> onFrame; //!< sees each frame first
 };
 
+/// @return why @p mistake was refused; empty if it was not
+inline std::string
+GetRefusal(const std::function<void()>& mistake)
+{
+    try
+    {
+        mistake();
+    }
+    catch (const std::invalid_argument& error)
+    {
+        return error.what();
+    }
+    return "";
+}
+
+/// Expect that @p statement is refused, with a message that contains @p words.
+#define D2D_EXPECT_REFUSAL(statement, words)                                                       \
+    do                                                                                             \
+    {                                                                                              \
+        const std::string refusal = GetRefusal([&] { statement; });                                \
+        NS_TEST_EXPECT_MSG_NE(refusal.find(words), std::string::npos, words << ": " << refusal);   \
+    } while (false)
+
 /// UEs on a line, with UDP sockets, that ends its simulation when it goes out of scope.
 struct Network
 {

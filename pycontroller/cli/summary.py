@@ -25,6 +25,8 @@ def summary_text(result: Result, controller_name: str) -> str:
     title = f"{result.ues} UEs, {result.flows} flows, seed {scenario.seed}, mode {scenario.mode}"
     if scenario.mode != "lte":
         title += f", controller {controller_name}"
+    if scenario.mode != "d2d":
+        title += f", scheduler {scenario.scheduler}"
     sections = ([title], _table(_figures(result)), _not_offloaded(result), [_timing(result)])
     return "\n\n".join("\n".join(lines) for lines in sections if lines)
 
@@ -35,22 +37,29 @@ def _figure(value: float | None, layout: str) -> str:
 
 def _figures(result: Result) -> list[tuple[str, str, str]]:
     offloaded = f"{result.offloaded_flows} of {result.flows} flows"
-    if result.released_flows:
-        offloaded += f", {result.released_flows} of them released later"
+    kept = f"of all flows stayed on the sidelink to their end; {result.released_flows} released"
+    share = "of the bytes that all destinations asked for came over the sidelink"
+    complete = "of the sent packets reached every destination; D covers only these"
     covered = "the offloaded flows" if result.scenario.mode == "d2d" else "all flows"
     copies = f"{result.copies_delivered:,} of {result.copies_expected:,} packet copies of {covered}"
     delay = f"to the last destination, over {covered}"
     rows = [
         ("Offload ratio (S)", _figure(result.offload_ratio, "{:.3f}"), offloaded),
+        ("Kept ratio", _figure(result.kept_ratio, "{:.3f}"), kept),
+        ("Sidelink share", _figure(result.sidelink_share, "{:.3f}"), share),
         ("Most concurrent flows (A)", str(result.max_concurrent), ""),
         ("Mean tree height (H)", _figure(result.mean_height, "{:.2f} hops"), ""),
         ("Mean delay (D)", _figure(result.mean_delay_ms, "{:.1f} ms"), delay),
+        ("Complete ratio", _figure(result.complete_ratio, "{:.4f}"), complete),
         ("Mean wait", _figure(result.mean_wait_ms, "{:.1f} ms"), "before a flow's first packet"),
         ("Delivery ratio", _figure(result.delivery_ratio, "{:.4f}"), copies),
     ]
     rows += [(f"  lost: {cause}", f"{count:,}", "") for cause, count in result.copies_lost.items()]
     if result.copies_queued:
         rows.append(("  still queued", f"{result.copies_queued:,}", ""))
+    if result.decisions:
+        problems = f"of {result.decisions} distinct problems have no proof of optimality"
+        rows.append(("Unproven decisions", str(result.unproven_decisions), problems))
     return rows
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import weakref
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -40,6 +40,7 @@ class Channel:
         self.power: NDArray[np.float64] = np.power(10.0, snr_db / 10)
         """Indexed by receiver, then sender."""
         np.fill_diagonal(self.power, 0.0)
+        self.linked.flags.writeable = self.power.flags.writeable = False
         self.least_sinr: float = 10 ** ((radio.sinr_db - SINR_TOLERANCE_DB) / 10)
         self._jammers: dict[tuple[int, int], int] = {}
 
@@ -82,22 +83,19 @@ def channel_of(gain_db: NDArray[np.float64], radio: Radio) -> Channel:
     return channel
 
 
+class _Frozen(bytes):
+    """The memory of a frame's gains. A read-only flag would leave earlier views free to write."""
+
+
 def frozen_gains(given: Any) -> NDArray[np.float64]:
-    """The array itself if nobody can write to it, else a read-only copy."""
-    gain_db: NDArray[np.float64] = given
-    if not (
-        type(given) is np.ndarray
-        and given.dtype == np.float64
-        and not given.flags.writeable
-        and not (isinstance(given.base, np.ndarray) and given.base.flags.writeable)
-    ):
-        try:
-            gain_db = np.array(given, dtype=np.float64)
-        except (TypeError, ValueError, OverflowError):
-            raise InputError("gain_db must be a square table of numbers") from None
-        if gain_db.shape == (0,):
-            gain_db = np.empty((0, 0))
-        gain_db.flags.writeable = False
-    if gain_db.ndim != 2 or gain_db.shape[0] != gain_db.shape[1]:
-        raise InputError(f"gain_db must be a square table, not one of shape {gain_db.shape}")
-    return gain_db
+    """The array itself if it came from here, else a copy that nobody can write to."""
+    if type(given) is np.ndarray and isinstance(cast(object, given.base), _Frozen):
+        return given
+    try:
+        gain_db = np.asarray(given, dtype=np.float64, order="C")
+    except (TypeError, ValueError, OverflowError):
+        raise InputError("gain_db must be a square table of numbers") from None
+    shape = (0, 0) if gain_db.shape == (0,) else gain_db.shape
+    if len(shape) != 2 or shape[0] != shape[1]:
+        raise InputError(f"gain_db must be a square table, not one of shape {shape}")
+    return np.ndarray(shape, np.float64, _Frozen(gain_db.reshape(-1).data))

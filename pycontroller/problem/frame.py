@@ -135,6 +135,13 @@ class Frame:
         height = search_height(flow, self.channel.links, self._idle)
         return height if isinstance(height, str) else None
 
+    def same_problem(self, other: Frame) -> bool:
+        """Whether both frames pose one problem under the paper's rules, as most in a row do."""
+        terms = {each.name for each in fields(self)} - {"index", "gain_db", "waiting"}
+        return self.gain_db is other.gain_db and all(
+            getattr(self, name) == getattr(other, name) for name in (*terms, "candidates")
+        )
+
     def check(self, plan: object, *, sinr: bool = True) -> None:
         """Raises PlanError for the first rule that `plan` breaks."""
         with self._blaming_plan():

@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Any
 from pycontroller.problem.errors import InputError
 from pycontroller.problem.flows import Flow, OngoingFlow, tree_from_json, tree_to_json
 from pycontroller.problem.settings import Radio, Weights
-from pycontroller.problem.values import FORMAT, check_format, fields, is_number, items, show
+from pycontroller.problem.values import check_format, fields, is_number, items, show
 
 if TYPE_CHECKING:
     from pycontroller.problem.frame import Frame
+
+FORMAT = 1
 
 _FLOW_KEYS = ("id", "source", "destinations", "rbs")
 _RADIO_KEYS = ("rbs", "tx_dbm_per_rb", "noise_dbm_per_rb", "link_snr_db", "sinr_db")
@@ -45,7 +47,7 @@ def _flow_to_json(flow: Flow) -> dict[str, Any]:
 
 
 def frame_arguments(data: Any) -> dict[str, Any]:
-    check_format(data, "the frame")
+    check_format(data, "the frame", FORMAT)
     gains, radio, ongoing, waiting = fields(
         data, "the frame", "gain_db", "radio", "ongoing", "waiting"
     )

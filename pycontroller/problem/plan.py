@@ -8,7 +8,6 @@ from typing import Any
 from pycontroller.problem.errors import InputError
 from pycontroller.problem.flows import Edge, Grant, tree_from_json, tree_to_json
 from pycontroller.problem.values import (
-    FORMAT,
     as_tuple,
     check_format,
     fields,
@@ -19,6 +18,7 @@ from pycontroller.problem.values import (
     whole,
 )
 
+FORMAT = 1
 STATUSES = ("feasible", "optimal")
 
 
@@ -57,7 +57,8 @@ class Plan:
     released: tuple[Release, ...] = ()
     objective: float | None = None
     bound: float | None = None
-    """A proven upper bound on the objective."""
+    """A proven upper bound on the objective of every plan that serves the ongoing flows that
+    `Frame.keep_ongoing()` serves. A plan that releases more sheds senders, and can pass it."""
     status: str = "feasible"
     """It is "optimal" only if the bound meets the objective."""
     seconds: float | None = field(default=None, compare=False)
@@ -85,7 +86,7 @@ class Plan:
     @classmethod
     def from_json(cls, data: Any) -> Plan:
         """Raises InputError for a wrong form. The rules are `Frame.check`'s business."""
-        check_format(data, "the plan")
+        check_format(data, "the plan", FORMAT)
         routes = []
         for route in items(fields(data, "the plan", "flows")[0], "the plan's flows"):
             flow_id = whole(fields(route, "a flow of the plan", "id")[0], "a flow id")

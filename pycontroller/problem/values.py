@@ -11,13 +11,15 @@ import numpy as np
 
 from pycontroller.problem.errors import InputError
 
-FORMAT = 1
-"""The version of the JSON form of frames and plans."""
+_SHORT = reprlib.Repr()
+_SHORT.maxstring = 80
 
 
 def show(value: object) -> str:
-    """Short and on one line, whatever the value."""
-    return " ".join(reprlib.repr(value).split())
+    """A value as an error message quotes it: short, and on one line."""
+    if isinstance(value, float):
+        return f"{value:.15g}"
+    return " ".join(_SHORT.repr(value).split())
 
 
 def is_whole(value: object) -> bool:
@@ -25,19 +27,23 @@ def is_whole(value: object) -> bool:
 
 
 def is_number(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool)
+    plain = type(value) in (int, float)  # Far quicker than the test against Real.
+    return plain or (isinstance(value, Real) and not isinstance(value, bool))
 
 
 def whole(value: Any, name: str, least: int = 0, most: int = 2**63) -> int:
     if not is_whole(value) or not least <= value <= most:
         span = f"of at least {least}" if most == 2**63 else f"from {least} to {most}"
-        raise InputError(f"{name} must be a whole number {span}, not {show(value)}")
+        given = float(value) if isinstance(value, float) else show(value)
+        raise InputError(f"{name} must be a whole number {span}, not {given}")
     return int(value)
 
 
 def number(value: Any, name: str, least: float, most: float) -> float:
     if not is_number(value) or not least <= value <= most:
-        raise InputError(f"{name} must be a number from {least:g} to {most:g}, not {show(value)}")
+        raise InputError(
+            f"{name} must be a number from {show(least)} to {show(most)}, not {show(value)}"
+        )
     return float(value)
 
 
@@ -50,10 +56,10 @@ def as_tuple(value: Any) -> Any:
     return tuple(value) if isinstance(value, Iterable) else value
 
 
-def items(value: Any, name: str) -> tuple[Any, ...]:
+def items(value: Any, name: str, expected: str = "a list") -> tuple[Any, ...]:
     found = as_tuple(value)
     if not isinstance(found, tuple):
-        raise InputError(f"{name} must be a list, not {show(value)}")
+        raise InputError(f"{name} must be {expected}, not {show(value)}")
     return found
 
 
@@ -67,13 +73,16 @@ def fields(data: Any, name: str, *keys: str) -> list[Any]:
     return [data[key] for key in keys]
 
 
-def check_format(data: Any, name: str) -> None:
+def check_format(data: Any, name: str, newest: int) -> int:
+    """The version of a stored object, unless it is newer than `newest`. Without one, it is 1."""
     fields(data, name)
-    version = whole(data.get("format", FORMAT), f"{name}'s format", 1)
-    if version > FORMAT:
+    version = whole(data.get("format", 1), f"{name}'s format", 1)
+    if version > newest:
         raise InputError(
-            f"{name} has format {version}, but this version reads format {FORMAT}; upgrade ns3-d2d"
+            f"{name} has format {version}, but this release reads up to format {newest}; "
+            "upgrade ns3-d2d"
         )
+    return version
 
 
 def store(instance: object, **values: object) -> None:

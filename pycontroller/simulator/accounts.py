@@ -10,7 +10,13 @@ from pycontroller.simulator.result import LOSS_CAUSES, DestinationRecord, FlowRe
 
 Raw = dict[str, Any]
 
-_WITHOUT_ENB: Raw = {"states": [], "demand_rbs": None, "source_set": None, "edges": []}
+_WITHOUT_ENB: Raw = {
+    "states": [],
+    "kept": False,
+    "demand_rbs": None,
+    "source_set": None,
+    "edges": [],
+}
 _UNUSED_HOP: Raw = {"fates": {}, "delay_sum_ms": 0, "mean_sinr_db": None}
 
 
@@ -19,6 +25,7 @@ class Accounts:
 
     def __init__(self) -> None:
         self.records: list[FlowRecord] = []
+        self._asked_copies = 0
         self._complete = 0
         self._complete_delay_ms = 0.0
         self._copy_delay_ms = 0.0
@@ -27,6 +34,7 @@ class Accounts:
         """The next flow, from `Experiment::Report`."""
         self.records.append(_flow_record(len(self.records), spec, raw, detail))
         packets = raw["packets"]
+        self._asked_copies += raw["source"]["packets"] * len(spec.destinations)
         self._complete += packets["complete"]
         self._complete_delay_ms += packets["complete_delay_sum_ms"]
         self._copy_delay_ms += sum(tally["delay_sum_ms"] for tally in packets["destinations"])
@@ -45,6 +53,11 @@ class Accounts:
             "released_flows": sum(r.reason == "released" for r in records),
             "carried_flows": sum(r.sent > 0 for r in records),
             "offload_ratio": _ratio(len(heights), len(records)),
+            "kept_ratio": _ratio(sum(bool(r.kept) for r in records), len(records)),
+            "sidelink_share": _ratio(
+                sum(r.delivered_sidelink or 0 for r in records), self._asked_copies
+            ),
+            "complete_ratio": _ratio(self._complete, sum(r.sent for r in records)),
             "max_concurrent": totals["max_concurrent"],
             "mean_height": _ratio(sum(heights), len(heights)),
             "mean_delay_ms": _ratio(self._complete_delay_ms, self._complete),
@@ -85,6 +98,8 @@ def _flow_record(flow_id: int, spec: FlowSpec, raw: Raw, detail: str | None) -> 
         sent_cell=packets["sent_cell"],
         per_destination=tuple(_destination(tally) for tally in packets["destinations"]),
         mean_delay_ms=_ratio(packets["complete_delay_sum_ms"], packets["complete"]),
+        kept=enb["kept"],
+        delivered_sidelink=packets["delivered_sidelink"],
     )
 
 

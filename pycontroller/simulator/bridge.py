@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pycontroller.problem import Flow, Frame, Grant, OngoingFlow, Plan, Radio, Weights
+from pycontroller.problem.channel import frozen_gains
 from pycontroller.simulator import native
 
 
@@ -51,11 +52,11 @@ class FrameReader:
     def _gains(self, source: Any) -> NDArray[np.float64]:
         """The same array until a report changes it, so that what derives from it stays cached."""
         if source.gainVersion != self._gain_version:
-            self._gain_db = np.empty((source.ues, source.ues))
+            gain_db = np.empty((source.ues, source.ues))
             # Not through `source.gainDb`: cppyy caches that view, and hands out an earlier run's.
             if source.ues:
-                source.CopyGains(self._gain_db.reshape(-1))
-            self._gain_db.flags.writeable = False
+                source.CopyGains(gain_db.reshape(-1))
+            self._gain_db = frozen_gains(gain_db)
             self._gain_version = source.gainVersion
         return self._gain_db
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
+import re
 import threading
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -16,28 +17,27 @@ from pycontroller.simulator.inputs import Scenario, Workload
 DECISION_LEAD_MS = {"ideal": 4, "lte": 40}
 """By control plane. docs/lte-comparison.md has the measurement behind the second."""
 
-_TRACES = {
-    "packets": ("packetsPath", "packets.csv"),
-    "hops": ("hopsPath", "hops.csv"),
-    "blocks": ("blocksPath", "blocks.csv"),
-    "pcap": ("pcapPath", "sidelink.pcap"),
+TRACE_FILES = {
+    "packets": "packets.csv",
+    "hops": "hops.csv",
+    "blocks": "blocks.csv",
+    "pcap": "sidelink.pcap",
 }
 
 _SIMULATOR = threading.Lock()
 
 
 def trace_paths(traces: Iterable[str], folder: str | os.PathLike[str] | None) -> dict[str, Path]:
-    """The file for each of `traces`, by its name in the module's Settings."""
+    """The file for each of `traces`."""
     paths = {}
     for name in [traces] if isinstance(traces, str) else traces:
-        if name not in _TRACES:
-            raise InputError(f"there is no trace {name!r}; choose from {', '.join(_TRACES)}")
+        if name not in TRACE_FILES:
+            raise InputError(f"there is no trace {name!r}; choose from {', '.join(TRACE_FILES)}")
         if folder is None:
             raise InputError("traces need a trace_dir to be written to")
-        setting, filename = _TRACES[name]
-        paths[setting] = Path(folder, filename)
-        if paths[setting].exists():
-            raise InputError(f"{paths[setting]} exists already; remove it or choose another folder")
+        paths[name] = Path(folder, TRACE_FILES[name])
+        if paths[name].exists():
+            raise InputError(f"{paths[name]} exists already; remove it or choose another folder")
     return paths
 
 
@@ -47,12 +47,9 @@ def experiment(scenario: Scenario, workload: Workload, paths: dict[str, Path]) -
     if os.environ.get("NS_ATTRIBUTE_DEFAULT"):
         raise InputError("unset NS_ATTRIBUTE_DEFAULT: it would change results without a record")
     d2d = native.load().gbl.ns3.d2d
-    settings = d2d.Settings()
-    for name, value in _settings(scenario).items():
-        setattr(settings, name, value)
-    for name, path in paths.items():
+    settings = _settings(d2d.Settings, scenario, paths)
+    for path in paths.values():
         path.parent.mkdir(parents=True, exist_ok=True)
-        setattr(settings, name, os.fsencode(path))
 
     with contextlib.ExitStack() as cleanup:
         if not _SIMULATOR.acquire(blocking=False):
@@ -76,33 +73,16 @@ def experiment(scenario: Scenario, workload: Workload, paths: dict[str, Path]) -
         yield run
 
 
-def _settings(scenario: Scenario) -> dict[str, object]:
-    s = scenario
-    return {
-        "seed": s.seed,
-        "sidelink": s.mode != "lte",
-        "cellCarriesFlows": s.mode != "d2d",
-        "signalOverLte": s.mode != "lte" and s.control_plane == "lte",
-        "overlap": s.overlap,
-        "legalWidths": s.legal_widths,
-        "packetBytes": s.packet_bytes,
-        "mcs": s.mcs,
-        "sidelinkRbs": s.sidelink_rbs,
-        "periodMs": s.period_ms,
-        "trpIndex": s.trp_index,
-        "bufferBytes": s.rlc_buffer_bytes,
-        "windowS": s.duration,
-        "txDbmPerRb": s.tx_dbm_per_rb,
-        "noiseDbmPerRb": s.noise_dbm_per_rb,
-        "linkSnrDb": s.link_snr_db,
-        "antennaHeightM": s.antenna_height_m,
-        "shadowingDb": s.shadowing_db,
-        "reportStepDb": s.report_step_db,
-        "reportFloorDb": s.report_floor_db,
-        "reportPeriodMs": s.report_period_ms,
-        "waitLimitMs": s.wait_limit_ms,
-        "decisionLeadMs": s.decision_lead_ms or DECISION_LEAD_MS[s.control_plane],
-        "drainLimitMs": s.drain_limit_ms,
-        "enbTxDbm": s.enb_tx_dbm,
-        "ueTxDbm": s.ue_tx_dbm,
+def _settings(kind: Any, scenario: Scenario, paths: dict[str, Path]) -> Any:
+    """The module's Settings. Each member is a setting, or a trace's path, in camel case."""
+    values = vars(scenario) | {
+        f"{name}_path": os.fsencode(paths.get(name, "")) for name in TRACE_FILES
     }
+    values["decision_lead_ms"] = (
+        scenario.decision_lead_ms or DECISION_LEAD_MS[scenario.control_plane]
+    )
+    settings = kind()
+    for member in dir(kind):
+        if member[0].islower():
+            setattr(settings, member, values[re.sub("([A-Z])", r"_\1", member).lower()])
+    return settings

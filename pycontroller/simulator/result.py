@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass, fields
+from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
-from pycontroller.problem import InputError
+from pycontroller.problem.values import check_format
 from pycontroller.simulator.inputs import Scenario
 
-FORMAT = 1
+FORMAT = 2
 
 LOSS_CAUSES = (
     "buffer_full",
@@ -23,6 +23,12 @@ LOSS_CAUSES = (
     "cell_downlink",
 )
 """Every way to lose a packet copy. A `lost` mapping holds only the causes that occurred."""
+
+
+def _as_format_1(kind: type, data: dict[str, Any]) -> dict[str, Any]:
+    """The keyword-only fields came with format 2. They are None in what was stored before."""
+    later = {each.name for each in fields(kind) if each.kw_only}
+    return {key: value for key, value in data.items() if key not in later}
 
 
 @dataclass(frozen=True)
@@ -81,6 +87,10 @@ class FlowRecord:
     per_destination: tuple[DestinationRecord, ...]
     mean_delay_ms: float | None
     """To the last destination, over the packets that reached every destination."""
+    kept: bool | None = field(default=None, kw_only=True)
+    """Whether it had sidelink transmissions in every frame from its admission to its end."""
+    delivered_sidelink: int | None = field(default=None, kw_only=True)
+    """Packet copies whose last hop was on the sidelink."""
 
     @property
     def sent(self) -> int:
@@ -128,13 +138,19 @@ class Result:
     released_flows: int
     carried_flows: int
     offload_ratio: float | None
-    """The paper's S: offloaded flows / all flows."""
+    """The paper's S: offloaded flows / all flows. A flow counts even if it is released at once."""
+    kept_ratio: float | None = field(default=None, kw_only=True)
+    """Flows that had sidelink transmissions from their admission to their end / all flows."""
+    sidelink_share: float | None = field(default=None, kw_only=True)
+    """Payload that reached a destination over a sidelink hop / all that all flows asked for."""
     max_concurrent: int
     """The paper's A: most flows scheduled at once."""
     mean_height: float | None
     """The paper's H: mean tree height in hops."""
     mean_delay_ms: float | None
     """The paper's D: delay to the last destination, over packets that reached all of them."""
+    complete_ratio: float | None = field(default=None, kw_only=True)
+    """The share of the sent packets that `mean_delay_ms` covers."""
     mean_wait_ms: float | None
     delivery_ratio: float | None
     copies_expected: int
@@ -159,9 +175,13 @@ class Result:
     grants: int
     late_grants: int
     """Grants that were lost or came too late for their period."""
+    decisions: int | None = field(default=None, kw_only=True)
+    """Distinct problems: frames with a flow to decide on that differ from the one before."""
+    unproven_decisions: int | None = field(default=None, kw_only=True)
+    """Those whose answer was not proven optimal."""
     simulated_s: float
     timing: dict[str, float | None]
-    """wall_s, and decide_ms_p50 and decide_ms_p99 over the frames that had a candidate."""
+    """wall_s, and decide_ms_p50 and decide_ms_p99 over the `decisions`."""
 
     scenario: Scenario
     versions: dict[str, str]
@@ -176,22 +196,23 @@ class Result:
 
     def to_json(self) -> dict[str, Any]:
         """The whole result in its stored form."""
+        version, summary, flows = FORMAT, self.summary(), list(map(asdict, self.flow_records))
+        if self.decisions is None:  # It was read from format 1.
+            version, summary = 1, _as_format_1(Result, summary)
+            flows = [_as_format_1(FlowRecord, flow) for flow in flows]
         return {
-            "format": FORMAT,
-            "summary": self.summary(),
+            "format": version,
+            "summary": summary,
             "scenario": self.scenario.to_json(),
             "versions": self.versions,
             "positions": self.positions,
-            "flows": [asdict(flow) for flow in self.flow_records],
+            "flows": flows,
         }
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> Result:
         """Read what `to_json` wrote."""
-        if data.get("format") != FORMAT:
-            raise InputError(
-                f"result format {data.get('format')!r} is unknown; this release reads {FORMAT}"
-            )
+        check_format(data, "the result", FORMAT)
         return cls(
             **data["summary"],
             scenario=Scenario.from_json(data["scenario"]),

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import os
 import time
+import warnings
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -51,6 +52,7 @@ def simulate(
         )
     paths = trace_paths(traces, trace_dir)
     workload = draw_workload(scenario)
+    _check_power(scenario)
     total_s = max([0.0, *(flow.start + flow.duration for flow in workload.flows)])
 
     if controller is None:
@@ -88,6 +90,7 @@ def simulate(
     return Result(
         ues=len(workload.positions),
         **accounts.figures(scenario, totals),
+        **decisions.counts(),
         simulated_s=simulated_s,
         timing={
             "wall_s": time.perf_counter() - started,
@@ -99,3 +102,16 @@ def simulate(
         positions=tuple((x, y) for x, y in workload.positions.tolist()),
         flow_records=tuple(accounts.records),
     )
+
+
+def _check_power(scenario: Scenario) -> None:
+    most_rbs = int(10 ** ((scenario.ue_tx_dbm - scenario.tx_dbm_per_rb) / 10))
+    if scenario.mode == "lte" or most_rbs >= scenario.sidelink_rbs:
+        return
+    cause = (
+        f"at tx_dbm_per_rb = {scenario.tx_dbm_per_rb:g}, a UE's ue_tx_dbm = "
+        f"{scenario.ue_tx_dbm:g} covers {most_rbs} of the {scenario.sidelink_rbs} sidelink RBs"
+    )
+    if most_rbs == 0:
+        raise InputError(f"{cause}; lower the first or raise the second")
+    warnings.warn(f"{cause}, so no grant is wider", stacklevel=3)

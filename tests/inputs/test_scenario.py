@@ -127,8 +127,8 @@ def test_a_scenario_outlives_its_files(tmp_path):
 
 
 def test_a_newer_format_is_refused():
-    with pytest.raises(InputError, match="format 2 is unknown; this release reads 1"):
-        Scenario.from_json({**Scenario().to_json(), "format": 2, "novelty": 1})
+    with pytest.raises(InputError, match="format 3, but this release reads up to format 2"):
+        Scenario.from_json({**Scenario().to_json(), "format": 3, "novelty": 1})
 
 
 @pytest.mark.parametrize(

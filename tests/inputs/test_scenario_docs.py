@@ -6,8 +6,9 @@ from pathlib import Path
 
 import pytest
 
+from pycontroller.problem.values import show
 from pycontroller.simulator.inputs import FlowSpec, Scenario, draw_workload, limits
-from pycontroller.simulator.inputs.rules import Choice, Switch, shown
+from pycontroller.simulator.inputs.rules import Choice, Switch
 from pycontroller.simulator.inputs.settings import RULES
 
 PAGE = (Path(__file__).parents[2] / "docs/scenario.md").read_text(encoding="utf-8")
@@ -32,7 +33,7 @@ def test_default_and_values(name, default, values):
     elif isinstance(rule, Choice):
         assert values.strip() == ", ".join(map(str, rule.options))
     else:
-        assert values.strip() == f"{shown(rule.low)} to {shown(rule.high)}"
+        assert values.strip() == f"{show(rule.low)} to {show(rule.high)}"
 
 
 def test_limits():

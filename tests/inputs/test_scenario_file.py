@@ -15,7 +15,7 @@ def test_paths_are_relative_to_the_file_and_overrides_win(tmp_path, monkeypatch,
 
 
 def test_an_override_can_mend_the_file(tmp_path):
-    (tmp_path / "s.toml").write_text('mode = "hybrid"\nsidelink_rbs = 25\n')
+    (tmp_path / "s.toml").write_text('mode = "hybrid"\nsidelink_rbs = 25\nformat = 2')
     assert Scenario.load(tmp_path / "s.toml", overlap=True).sidelink_rbs == 25
 
 
@@ -28,7 +28,7 @@ def test_an_override_can_mend_the_file(tmp_path):
         ("seed = 1\ndensity = 12,5\n", "line 2.*'density = 12,5'"),
         ("mode = hybrid", "not valid TOML"),
         ("[radio]\nmcs = 3", r"delete the line \[radio\]"),
-        ("format = 2", "format 2 is unknown"),
+        ("format = 3", "has format 3"),
         ("", "holds no settings"),
         ("ues = [[0, 0], [1]]", r"ues\[1\] must be a pair"),
     ],
@@ -42,3 +42,24 @@ def test_a_fault_names_the_file(tmp_path, text, message):
 def test_a_misspelt_preset_gets_a_suggestion():
     with pytest.raises(InputError, match="did you mean 'paper-clustered'"):
         Scenario.load("paper_clustered")
+
+
+def test_a_cell_of_format_1_keeps_its_scheduler_and_says_so(tmp_path):
+    path = tmp_path / "s.toml"
+    path.write_text('mode = "Hybrid"')
+    with pytest.warns(UserWarning, match="add format = 2"):
+        assert Scenario.load(path).scheduler == "pf"
+    assert Scenario.load(path, scheduler="pss").scheduler == "pss"
+    path.write_text('mode = "hybrid"\nformat = 2')
+    assert Scenario.load(path) == Scenario(mode="hybrid")
+
+
+def test_a_stored_scenario_is_of_format_1_unless_it_needs_more():
+    old = Scenario.from_json({"format": 1, "mode": "lte"})
+    assert (old.scheduler, old.to_json()["format"], "scheduler" in old.to_json()) == (
+        "pf",
+        1,
+        False,
+    )
+    new = old.replace(scheduler="cqa")
+    assert (new.to_json()["format"], Scenario.from_json(new.to_json())) == (2, new)

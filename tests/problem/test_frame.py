@@ -52,7 +52,21 @@ def test_a_frame_is_immutable_and_survives_pickling():
     assert pickle.loads(pickle.dumps(frame)).to_json() == frame.to_json()
 
 
-def test_read_only_gains_are_shared_and_their_cache_dies_with_them():
+def test_a_view_from_before_cannot_change_a_frames_gains():
+    given = chain(3)
+    view = given[:]
+    given.flags.writeable = False
+    frame = Frame(0, Radio(), given)
+    view[0, 1] = -np.inf
+    assert np.array_equal(frame.gain_db, chain(3))
+    for array in (frame.gain_db, frame.channel.power):
+        with pytest.raises(ValueError, match="read-only"):
+            array[0, 1] = 0
+    with pytest.raises(ValueError, match="WRITEABLE"):
+        frame.gain_db.flags.writeable = True
+
+
+def test_a_frames_gains_are_shared_and_their_cache_dies_with_them():
     frame = Frame(0, Radio(), chain(3))
     later = replace(frame, index=1)
     assert later.gain_db is frame.gain_db

@@ -46,10 +46,11 @@ def test_d2d_only_counts_the_flows_that_it_does_not_offload():
 
 
 def test_an_offloaded_flow_costs_the_cell_nothing():
-    lte, hybrid = (simulate(chain(2, mode=mode), Fast()) for mode in ("lte", "hybrid"))
+    scenario = chain(2, scheduler="pf")
+    lte, hybrid = (simulate(scenario.replace(mode=mode), Fast()) for mode in ("lte", "hybrid"))
     assert lte.delivery_ratio == hybrid.delivery_ratio == 1
     assert (hybrid.uplink_rbs, hybrid.downlink_rbs, lte.sidelink_rbs) == (0, 0, 0)
-    # Alone in the cell, each of the 50 packets gets all 12 groups of 2 RBs for one subframe.
+    # Alone in the cell, PF gives each of the 50 packets all 12 groups of 2 RBs for one subframe.
     assert lte.downlink_rbs == 50 * 24
     # With 28 bytes of UDP and IP, and 2 each of PDCP and RLC.
     assert lte.uplink_bytes == lte.downlink_bytes == 50 * 282

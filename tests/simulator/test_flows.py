@@ -112,5 +112,5 @@ def test_a_result_survives_its_stored_form():
     result = simulate(Scenario(density=10, duration=2), Fast())
     stored = json.loads(json.dumps(result.to_json()))
     assert repeatable(Result.from_json(stored)) == repeatable(result)
-    with pytest.raises(InputError, match="format 2"):
-        Result.from_json({**stored, "format": 2})
+    with pytest.raises(InputError, match="format 3"):
+        Result.from_json({**stored, "format": 3})

@@ -143,7 +143,7 @@ def test_a_run_without_ues_has_tables_with_headings(tmp_path):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        ('{"format": 2}', "format 2 is unknown"),
+        ('{"format": 3}', "has format 3"),
         ('{"format": 1', "damaged"),
         ('{"format": 1}', "damaged"),
         ("[]", "damaged"),

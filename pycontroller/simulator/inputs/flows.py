@@ -9,8 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pycontroller.problem import InputError
+from pycontroller.problem.values import items, show
 from pycontroller.simulator.inputs import limits
-from pycontroller.simulator.inputs.rules import Number, Whole, items_of, located, shown, suggestion
+from pycontroller.simulator.inputs.rules import Number, Whole, located, suggestion
 from pycontroller.simulator.inputs.table import Table, read_table
 
 _SECONDS = ("s", "sec", "seconds")
@@ -40,7 +41,7 @@ class FlowSpec:
     def __post_init__(self) -> None:
         for name, rule in _SCALARS.items():
             object.__setattr__(self, name, rule.check(name, getattr(self, name)))
-        given = items_of("destinations", self.destinations, "a list of UE numbers")
+        given = items(self.destinations, "destinations", "a list of UE numbers")
         destinations = tuple(_UE.check("a destination", ue) for ue in given)
         if not destinations:
             raise InputError("a flow needs at least one destination")
@@ -84,13 +85,13 @@ def as_flows(value: object) -> Flows:
         return value
     if isinstance(value, str | os.PathLike):
         return _read(Path(value))
-    items = items_of("flows", value, "a file name or a list of flows")
-    if len(items) > limits.MAX_FLOWS:
+    listed = items(value, "flows", "a file name or a list of flows")
+    if len(listed) > limits.MAX_FLOWS:
         raise InputError(
-            f"flows holds {len(items):,} flows, over the limit of {limits.MAX_FLOWS:,}"
+            f"flows holds {len(listed):,} flows, over the limit of {limits.MAX_FLOWS:,}"
         )
     flows = []
-    for index, item in enumerate(items):
+    for index, item in enumerate(listed):
         with located(f"flows[{index}]"):
             flows.append(item if isinstance(item, FlowSpec) else _from_fields(item))
     return Flows(flows)
@@ -98,10 +99,10 @@ def as_flows(value: object) -> Flows:
 
 def _from_fields(item: object) -> FlowSpec:
     if not isinstance(item, Mapping):
-        raise InputError(f"expected a FlowSpec({', '.join(_COLUMNS)}), not {shown(item)}")
+        raise InputError(f"expected a FlowSpec({', '.join(_COLUMNS)}), not {show(item)}")
     for key in item:
         if key not in _COLUMNS:
-            raise InputError(f"unknown key {shown(key)}{suggestion(key, _COLUMNS)}")
+            raise InputError(f"unknown key {show(key)}{suggestion(key, _COLUMNS)}")
     for key in _COLUMNS:
         if key not in item:
             raise InputError(f"{key!r} is missing")
@@ -124,7 +125,7 @@ def _read(path: Path) -> Flows:
 def _destinations(table: Table, text: str) -> list[float]:
     if re.fullmatch(r"\d+,\d+", text) and (table.separator != "," or "," in table.marks):
         raise InputError(
-            f"destinations {shown(text)} may be a decimal or two UEs; separate UEs with spaces"
+            f"destinations {show(text)} may be a decimal or two UEs; separate UEs with spaces"
         )
     words = re.findall(r"[^\s,;]+", text.strip("[]()"))
     return [table.number("a destination", word) for word in words]

@@ -14,8 +14,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pycontroller.problem import InputError
+from pycontroller.problem.values import items, show
 from pycontroller.simulator.inputs import limits
-from pycontroller.simulator.inputs.rules import Number, Whole, items_of, located, shown
+from pycontroller.simulator.inputs.rules import Number, Whole, located
 from pycontroller.simulator.inputs.text import read_text
 from pycontroller.simulator.inputs.ues import COORDINATE, Point
 
@@ -90,9 +91,9 @@ def as_trace(value: object) -> MobilityTrace:
     if isinstance(value, str | os.PathLike):
         return _parse(str(value), read_text(Path(value)).split("\n"))
     if isinstance(value, Mapping) and "lines" in value:
-        lines = items_of("mobility_trace's lines", value["lines"], "a list")
+        lines = items(value["lines"], "mobility_trace's lines", "a list")
         return _parse("mobility_trace", map(str, lines))
-    raise InputError(f"mobility_trace must be a file name, not {shown(value)}")
+    raise InputError(f"mobility_trace must be a file name, not {show(value)}")
 
 
 def _parse(name: str, lines: Iterable[str]) -> MobilityTrace:
@@ -125,7 +126,7 @@ def _move(line: str) -> Move | None:
     if re.match(r"\$god_\s|set\s+god_\s", command):
         return None
     raise InputError(
-        f"cannot read {shown(line)}; expected '$node_(N) set X_ METRES' "
+        f"cannot read {show(line)}; expected '$node_(N) set X_ METRES' "
         "or '$ns_ at SECONDS \"$node_(N) setdest X Y SPEED\"'"
     )
 

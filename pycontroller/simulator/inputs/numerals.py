@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 
 from pycontroller.problem import InputError
-from pycontroller.simulator.inputs.rules import shown
+from pycontroller.problem.values import show
 
 _PLAIN = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ '’.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
@@ -42,4 +42,4 @@ def read_number(name: str, text: str, marks: set[str]) -> float:
             return float(text.replace(grouped[1], "").replace(",", "."))
     if not text:
         raise InputError(f"{name} is empty; fill it in or delete the row")
-    raise InputError(f"{name} must be a finite number without a unit, not {shown(text)}")
+    raise InputError(f"{name} must be a finite number without a unit, not {show(text)}")

@@ -1,11 +1,10 @@
-"""Kinds of value. Each checks a value and gives its one canonical form, or reads it from text."""
+"""Kinds of setting. Each gives a value's one canonical form, and reads one from text."""
 
 from __future__ import annotations
 
 import difflib
 import re
-import reprlib
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from numbers import Real
@@ -14,9 +13,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from pycontroller.problem import InputError
-
-_SHORT = reprlib.Repr()
-_SHORT.maxstring = 80
+from pycontroller.problem.values import is_number, items, number, show, whole
 
 
 class Rule(Protocol):
@@ -25,13 +22,6 @@ class Rule(Protocol):
 
     def parse(self, text: str) -> object:
         """What `text` stands for. Text that stands for nothing is left for `check` to refuse."""
-
-
-def shown(value: object) -> str:
-    """A value as an error message quotes it: short, and on one line."""
-    if isinstance(value, float):
-        return f"{value:.15g}"
-    return " ".join(_SHORT.repr(value).splitlines())
 
 
 @contextmanager
@@ -48,25 +38,11 @@ def suggestion(word: object, known: Iterable[str]) -> str:
     return f"; did you mean {close[0]!r}?" if close else ""
 
 
-def items_of(name: str, value: object, expected: str) -> tuple[Any, ...]:
-    """The items of a list, tuple, array or the like."""
-    if isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping):
-        with suppress(TypeError):  # An array without dimensions claims to be iterable.
-            return tuple(value)
-    raise InputError(f"{name} must be {expected}, not {shown(value)}")
-
-
 def _number(text: str) -> object:
     for kind in (int, float):
         with suppress(ValueError):
             return kind(text)
     return text
-
-
-def _is_between(value: Any, low: float, high: float) -> bool:
-    plain = type(value) in (int, float)  # Far quicker than the test against Real.
-    is_number = plain or (isinstance(value, Real) and not isinstance(value, bool))
-    return is_number and bool(low <= value <= high)
 
 
 @dataclass(frozen=True)
@@ -75,12 +51,7 @@ class Number:
     high: float
 
     def check(self, name: str, value: Any) -> float:
-        if not _is_between(value, self.low, self.high):
-            raise InputError(
-                f"{name} must be a number from {shown(self.low)} to {shown(self.high)}, "
-                f"not {shown(value)}"
-            )
-        return float(value)
+        return number(value, name, self.low, self.high)
 
     def parse(self, text: str) -> object:
         return _number(text)
@@ -92,11 +63,9 @@ class Whole:
     high: int
 
     def check(self, name: str, value: Any) -> int:
-        if not _is_between(value, self.low, self.high) or value != int(value):
-            raise InputError(
-                f"{name} must be a whole number from {self.low} to {self.high}, not {shown(value)}"
-            )
-        return int(value)
+        # A table's 3.0 is a whole number too.
+        is_round = is_number(value) and abs(value) < 2**63 and value == int(value)
+        return whole(int(value) if is_round else value, name, self.low, self.high)
 
     def parse(self, text: str) -> object:
         return _number(text)
@@ -112,7 +81,7 @@ class Choice:
             if isinstance(word, str | Real) and word == option:
                 return option
         listed = " or ".join(repr(option) for option in self.options)
-        raise InputError(f"{name} must be {listed}, not {shown(value)}")
+        raise InputError(f"{name} must be {listed}, not {show(value)}")
 
     def parse(self, text: str) -> object:
         return _number(text)
@@ -122,7 +91,7 @@ class Choice:
 class Switch:
     def check(self, name: str, value: object) -> bool:
         if not isinstance(value, bool | np.bool_):
-            raise InputError(f"{name} must be true or false, not {shown(value)}")
+            raise InputError(f"{name} must be true or false, not {show(value)}")
         return bool(value)
 
     def parse(self, text: str) -> object:
@@ -148,7 +117,7 @@ class OneOrMore:
     rule: Number
 
     def check(self, name: str, value: object) -> tuple[float, ...]:
-        values = (value,) if isinstance(value, Real) else items_of(name, value, "a list of numbers")
+        values = (value,) if isinstance(value, Real) else items(value, name, "a list of numbers")
         if not values:
             raise InputError(f"{name} must hold at least one number")
         return tuple(self.rule.check(f"each of {name}", item) for item in values)

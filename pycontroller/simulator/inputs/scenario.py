@@ -1,19 +1,26 @@
-"""Every setting of one simulation."""
+"""One simulation's settings, checked against each other, and their stored form."""
 
 from __future__ import annotations
 
 import dataclasses
 import math
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, cast
 
 from pycontroller.problem import InputError
-from pycontroller.simulator.inputs.flows import Flows, FlowSpec
+from pycontroller.simulator.inputs.flows import Flows
 from pycontroller.simulator.inputs.limits import MAX_FLOWS, MAX_UES
 from pycontroller.simulator.inputs.ns2_trace import MobilityTrace
 from pycontroller.simulator.inputs.scenario_file import FORMAT, read_settings, stored_settings
-from pycontroller.simulator.inputs.settings import FILE_SETTINGS, RULES, check_names
+from pycontroller.simulator.inputs.settings import (
+    ADDED,
+    FILE_SETTINGS,
+    MASKED_SCHEDULERS,
+    RULES,
+    Settings,
+    check_names,
+)
 from pycontroller.simulator.inputs.ues import Point
 
 _MOST_RBS_BESIDE_A_CELL = 19
@@ -22,63 +29,12 @@ _HEADER_BYTES = 33
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True)
-class Scenario:
+class Scenario(Settings):
     """What to simulate; docs/scenario.md describes each setting. The defaults are the paper's.
 
     A bad value raises InputError. Files are read at once, so `ues`, `flows` and `mobility_trace`
     then hold their contents and the scenario no longer depends on the files.
     """
-
-    density: float = 20.0
-    flow_rate: float = 10.0
-    duration: float = 10.0
-    seed: int = 1
-    cell_radius_m: float = 1000.0
-
-    ues: str | os.PathLike[str] | Sequence[Sequence[float]] | None = None
-    flows: str | os.PathLike[str] | Sequence[FlowSpec] | None = None
-    mobility_trace: str | os.PathLike[str] | MobilityTrace | None = None
-    speed_mps: float = 0.0
-
-    mean_flow_duration_s: float = 1.0
-    rates_kbps: Sequence[float] = (25.0, 50.0, 75.0, 100.0, 125.0, 150.0, 175.0, 200.0)
-    destination_probability: float = 0.1
-    destination_scope: str = "cell"
-    packet_bytes: int = 250
-
-    mode: str = "d2d"
-    control_plane: str = "ideal"
-
-    rb_floor: str = "demand"
-    beta: float = 1.5
-    rb_weight: float = 1.0
-    admission_weight: float = 1.0
-    sender_weight: float = 1.0
-    enforce_sinr: bool = True
-    legal_widths: bool = True
-
-    mcs: int = 20
-    sidelink_rbs: int = 14
-    period_ms: int = 40
-    trp_index: int = 106
-    tx_dbm_per_rb: float = -4.0
-    noise_dbm_per_rb: float = -121.45
-    link_snr_db: float = 10.0
-    sinr_db: float = 6.0
-    antenna_height_m: float = 1.5
-    shadowing_db: float = 0.0
-
-    report_step_db: float = 0.5
-    report_floor_db: float = -10.0
-    report_period_ms: int = 200
-    wait_limit_ms: int = 200
-    decision_lead_ms: int | None = None
-    drain_limit_ms: int = 2000
-    rlc_buffer_bytes: int = 65536
-
-    overlap: bool = False
-    enb_tx_dbm: float = 43.0
-    ue_tx_dbm: float = 23.0
 
     def __post_init__(self) -> None:
         for name, rule in RULES.items():
@@ -93,7 +49,7 @@ class Scenario:
     def load(cls, source: str | os.PathLike[str], /, **overrides: Any) -> Scenario:
         """A preset (`paper`, `paper-clustered`) or a TOML file, with some settings replaced."""
         check_names(overrides)
-        return cls(**{**read_settings(source), **overrides})
+        return cls(**read_settings(source, overrides) | overrides)
 
     def replace(self, /, **changes: Any) -> Scenario:
         """A copy with some settings changed."""
@@ -103,6 +59,8 @@ class Scenario:
     def to_json(self) -> dict[str, Any]:
         """The stored form. It holds the contents of tables and traces, so it stands alone."""
         data = {"format": FORMAT, **vars(self), "rates_kbps": list(self.rates_kbps)}
+        if all(data[name] == absent for name, absent in ADDED.items()):
+            data = {key: value for key, value in data.items() if key not in ADDED} | {"format": 1}
         if self.ues is not None:
             data["ues"] = [list(point) for point in cast("tuple[Point, ...]", self.ues)]
         if isinstance(self.flows, Flows):
@@ -114,7 +72,7 @@ class Scenario:
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Scenario:
         """Read what `to_json` wrote."""
-        return cls(**stored_settings(data))
+        return cls(**ADDED | stored_settings(data))
 
     @staticmethod
     def parse_setting(key: str, text: str) -> Any:
@@ -157,6 +115,11 @@ def _check_radio(scenario: Scenario) -> None:
         raise InputError(
             f"sidelink_rbs = {scenario.sidelink_rbs} leaves the cell too little uplink; "
             f"use at most {_MOST_RBS_BESIDE_A_CELL}, or set overlap = true"
+        )
+    if shares_band and scenario.mode != "lte" and scenario.scheduler not in MASKED_SCHEDULERS:
+        raise InputError(
+            f"the scheduler {scenario.scheduler} cannot be kept off the sidelink's RBs; "
+            f"use one of {', '.join(MASKED_SCHEDULERS)}, or set overlap = true"
         )
     if scenario.rlc_buffer_bytes < scenario.packet_bytes + _HEADER_BYTES:
         raise InputError(

@@ -5,16 +5,18 @@ from __future__ import annotations
 import os
 import re
 import tomllib
-from collections.abc import Mapping
+import warnings
+from collections.abc import Container, Mapping
 from pathlib import Path
 from typing import Any
 
 from pycontroller.problem import InputError
-from pycontroller.simulator.inputs.rules import located, shown, suggestion
-from pycontroller.simulator.inputs.settings import FILE_SETTINGS, RULES, check_names
+from pycontroller.problem.values import check_format, show
+from pycontroller.simulator.inputs.rules import located, suggestion
+from pycontroller.simulator.inputs.settings import ADDED, FILE_SETTINGS, RULES, check_names
 from pycontroller.simulator.inputs.text import read_text
 
-FORMAT = 1
+FORMAT = 2
 
 PRESETS: dict[str, dict[str, Any]] = {
     "paper": {},
@@ -22,7 +24,7 @@ PRESETS: dict[str, dict[str, Any]] = {
 }
 
 
-def read_settings(source: str | os.PathLike[str]) -> dict[str, Any]:
+def read_settings(source: str | os.PathLike[str], overrides: Container[str] = ()) -> dict[str, Any]:
     """The settings of a preset or a file, with the file's paths made relative to the caller."""
     if isinstance(source, str) and source in PRESETS:
         return dict(PRESETS[source])
@@ -38,27 +40,36 @@ def read_settings(source: str | os.PathLike[str]) -> dict[str, Any]:
         for name, value in data.items():
             if isinstance(value, dict) and name not in FILE_SETTINGS:
                 raise InputError(f"settings do not go in sections; delete the line [{name}]")
-        settings = stored_settings({"format": FORMAT, **data})
+        settings = stored_settings(data)
         for name, value in settings.items():
             if name in RULES:
-                RULES[name].check(name, value)
+                settings[name] = RULES[name].check(name, value)
             elif isinstance(value, str):
                 settings[name] = path.parent / os.path.expanduser(value)
             else:
                 settings[name] = FILE_SETTINGS[name](value)
+    if data.get("format", 1) == 1 and _implies_pf(settings) and "scheduler" not in overrides:
+        settings["scheduler"] = "pf"
+        warnings.warn(
+            f"{path} is of format 1 and names no scheduler, so its cell has the slow pf; add "
+            'format = 2 for the default scheduler, or scheduler = "pf" to keep this one',
+            stacklevel=3,
+        )
     return settings
+
+
+def _implies_pf(settings: Mapping[str, Any]) -> bool:
+    """Whether the file is one that the first release ran in a cell, which then had no other."""
+    has_cell = settings.get("mode", "d2d") != "d2d" or settings.get("control_plane") == "lte"
+    return has_cell and not settings.keys() & ADDED.keys()
 
 
 def stored_settings(data: object) -> dict[str, Any]:
     """The settings of a stored scenario, once its format and its keys are known to be ours."""
     if not isinstance(data, Mapping):
-        raise InputError(f"a scenario must be a mapping of settings, not {shown(data)}")
-    settings = dict(data)
-    version = settings.pop("format", None)
-    if version != FORMAT:
-        raise InputError(
-            f"scenario format {shown(version)} is unknown; this release reads {FORMAT}"
-        )
+        raise InputError(f"a scenario must be a mapping of settings, not {show(data)}")
+    check_format(data, "the scenario", FORMAT)
+    settings = {name: value for name, value in data.items() if name != "format"}
     check_names(settings)
     return settings
 
@@ -71,6 +82,6 @@ def _parse_toml(text: str) -> dict[str, Any]:
         at = re.search(r"at line (\d+)", str(error))
         line = lines[int(at[1]) - 1 if at else -1].strip()
         raise InputError(
-            f"not valid TOML: {error}: {shown(line)}; "
+            f"not valid TOML: {error}: {show(line)}; "
             'write settings like density = 12.5, mode = "hybrid" or overlap = true'
         ) from None

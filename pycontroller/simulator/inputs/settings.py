@@ -1,13 +1,19 @@
-"""The values that each setting of a Scenario may take."""
+"""Each setting of a Scenario, with its default and the values that it may take."""
+
+# ruff: noqa: RUF009 (these calls return dataclass fields)
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+import os
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import MISSING, dataclass, field, fields
+from typing import Any, TypeVar
 
 from pycontroller.problem import InputError
+from pycontroller.problem.values import show
 from pycontroller.simulator.inputs import limits
-from pycontroller.simulator.inputs.flows import as_flows
-from pycontroller.simulator.inputs.ns2_trace import as_trace
+from pycontroller.simulator.inputs.flows import FlowSpec, as_flows
+from pycontroller.simulator.inputs.ns2_trace import MobilityTrace, as_trace
 from pycontroller.simulator.inputs.rules import (
     Choice,
     NoneOr,
@@ -16,66 +22,100 @@ from pycontroller.simulator.inputs.rules import (
     Rule,
     Switch,
     Whole,
-    shown,
     suggestion,
 )
 from pycontroller.simulator.inputs.ues import as_positions
 
-FILE_SETTINGS: dict[str, Callable[[object], object]] = {
-    "ues": as_positions,
-    "flows": as_flows,
-    "mobility_trace": as_trace,
-}
-"""The settings that may name a file, and what gives their checked contents."""
+T = TypeVar("T")
 
-ADDED: dict[str, object] = {}
-"""Each setting that came after format 1, with the value that its absence means."""
+MASKED_SCHEDULERS = ("cqa", "pf", "pss", "fdtbfq", "tdtbfq")
+"""The stock schedulers that can be kept off the sidelink's RBs."""
+SCHEDULERS = (*MASKED_SCHEDULERS, "rr", "fdmt", "tdmt", "tta", "fdbet", "tdbet")
 
 _HOUR_MS = 3_600_000
 _WEIGHT = Number(0, 1_000_000)
 
-RULES: dict[str, Rule] = {
-    "density": Number(0, 1_000_000),
-    "flow_rate": Number(0, 1_000_000),
-    "duration": Number(0.001, limits.MAX_TIME_S),
-    "seed": Whole(0, 2**32 - 1),
-    "cell_radius_m": Number(1, limits.MAX_DISTANCE_M),
-    "speed_mps": Number(0, limits.MAX_SPEED_MPS),
-    "mean_flow_duration_s": Number(0.001, 3_600),
-    "rates_kbps": OneOrMore(Number(limits.MIN_KBPS, limits.MAX_KBPS)),
-    "destination_probability": Number(0, 1),
-    "destination_scope": Choice(("cell", "component")),
-    "packet_bytes": Whole(12, 1472),
-    "mode": Choice(("d2d", "lte", "hybrid")),
-    "control_plane": Choice(("ideal", "lte")),
-    "rb_floor": Choice(("demand", "none")),
-    "beta": Number(1, 1_000),
-    "rb_weight": _WEIGHT,
-    "admission_weight": _WEIGHT,
-    "sender_weight": _WEIGHT,
-    "enforce_sinr": Switch(),
-    "legal_widths": Switch(),
-    "mcs": Whole(0, 28),
-    "sidelink_rbs": Whole(2, 25),
-    "period_ms": Choice((40, 80)),
-    "trp_index": Whole(0, 106),
-    "tx_dbm_per_rb": Number(-60, 40),
-    "noise_dbm_per_rb": Number(-150, -60),
-    "link_snr_db": Number(-30, 60),
-    "sinr_db": Number(-30, 60),
-    "antenna_height_m": Number(0.1, 50),
-    "shadowing_db": Number(0, 20),
-    "report_step_db": Number(0.1, 10),
-    "report_floor_db": Number(-60, 60),
-    "report_period_ms": Whole(1, _HOUR_MS),
-    "wait_limit_ms": Whole(0, _HOUR_MS),
-    "decision_lead_ms": NoneOr(Whole(4, 160)),
-    "drain_limit_ms": Whole(0, _HOUR_MS),
-    "rlc_buffer_bytes": Whole(1, 1_000_000_000),
-    "overlap": Switch(),
-    "enb_tx_dbm": Number(-30, 70),
-    "ue_tx_dbm": Number(-40, 40),
-}
+
+def _setting(default: T, rule: Rule, *, absent: object = MISSING) -> T:
+    """A setting that came after format 1 says what its absence from a stored scenario means."""
+    return field(default=default, metadata={"rule": rule, "absent": absent})
+
+
+def _file(read: Callable[[object], object], *, absent: object = MISSING) -> Any:
+    """A setting that may name a file. `read` gives its checked contents."""
+    return field(default=None, metadata={"read": read, "absent": absent})
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The fields of a Scenario. The module's `Settings` takes those that it needs, by name."""
+
+    density: float = _setting(20.0, Number(0, 1_000_000))
+    flow_rate: float = _setting(10.0, Number(0, 1_000_000))
+    duration: float = _setting(10.0, Number(0.001, limits.MAX_TIME_S))
+    seed: int = _setting(1, Whole(0, 2**32 - 1))
+    cell_radius_m: float = _setting(1000.0, Number(1, limits.MAX_DISTANCE_M))
+
+    ues: str | os.PathLike[str] | Sequence[Sequence[float]] | None = _file(as_positions)
+    flows: str | os.PathLike[str] | Sequence[FlowSpec] | None = _file(as_flows)
+    mobility_trace: str | os.PathLike[str] | MobilityTrace | None = _file(as_trace)
+    speed_mps: float = _setting(0.0, Number(0, limits.MAX_SPEED_MPS))
+
+    mean_flow_duration_s: float = _setting(1.0, Number(0.001, 3_600))
+    rates_kbps: Sequence[float] = _setting(
+        (25.0, 50.0, 75.0, 100.0, 125.0, 150.0, 175.0, 200.0),
+        OneOrMore(Number(limits.MIN_KBPS, limits.MAX_KBPS)),
+    )
+    destination_probability: float = _setting(0.1, Number(0, 1))
+    destination_scope: str = _setting("cell", Choice(("cell", "component")))
+    packet_bytes: int = _setting(250, Whole(12, 1472))
+
+    mode: str = _setting("d2d", Choice(("d2d", "lte", "hybrid")))
+    control_plane: str = _setting("ideal", Choice(("ideal", "lte")))
+
+    rb_floor: str = _setting("demand", Choice(("demand", "none")))
+    beta: float = _setting(1.5, Number(1, 1_000))
+    rb_weight: float = _setting(1.0, _WEIGHT)
+    admission_weight: float = _setting(1.0, _WEIGHT)
+    sender_weight: float = _setting(1.0, _WEIGHT)
+    enforce_sinr: bool = _setting(True, Switch())
+    legal_widths: bool = _setting(True, Switch())
+
+    mcs: int = _setting(20, Whole(0, 28))
+    sidelink_rbs: int = _setting(14, Whole(2, 25))
+    period_ms: int = _setting(40, Choice((40, 80)))
+    trp_index: int = _setting(106, Whole(0, 106))
+    tx_dbm_per_rb: float = _setting(-4.0, Number(-60, 40))
+    noise_dbm_per_rb: float = _setting(-121.45, Number(-150, -60))
+    link_snr_db: float = _setting(10.0, Number(-30, 60))
+    sinr_db: float = _setting(6.0, Number(-30, 60))
+    antenna_height_m: float = _setting(1.5, Number(0.1, 50))
+    shadowing_db: float = _setting(0.0, Number(0, 20))
+
+    report_step_db: float = _setting(0.5, Number(0.1, 10))
+    report_floor_db: float = _setting(-10.0, Number(-60, 60))
+    report_period_ms: int = _setting(200, Whole(1, _HOUR_MS))
+    wait_limit_ms: int = _setting(200, Whole(0, _HOUR_MS))
+    decision_lead_ms: int | None = _setting(None, NoneOr(Whole(4, 160)))
+    drain_limit_ms: int = _setting(2000, Whole(0, _HOUR_MS))
+    rlc_buffer_bytes: int = _setting(65536, Whole(1, 1_000_000_000))
+
+    scheduler: str = _setting("cqa", Choice(SCHEDULERS), absent="pf")
+    pucch_blocks: bool = _setting(False, Switch(), absent=False)
+    overlap: bool = _setting(False, Switch())
+    enb_tx_dbm: float = _setting(43.0, Number(-30, 70))
+    ue_tx_dbm: float = _setting(23.0, Number(-40, 40))
+
+
+def _by_setting(key: str) -> dict[str, Any]:
+    found = {each.name: each.metadata.get(key, MISSING) for each in fields(Settings)}
+    return {name: value for name, value in found.items() if value is not MISSING}
+
+
+RULES: dict[str, Rule] = _by_setting("rule")
+FILE_SETTINGS: dict[str, Callable[[object], object]] = _by_setting("read")
+ADDED: dict[str, Any] = _by_setting("absent")
+"""Each setting that came after format 1, with the value that its absence means."""
 
 
 def check_names(names: Iterable[str]) -> None:
@@ -84,4 +124,4 @@ def check_names(names: Iterable[str]) -> None:
     for name in names:
         if name not in known:
             hint = suggestion(name, known) or "; docs/scenario.md lists the settings"
-            raise InputError(f"unknown setting {shown(name)}{hint}")
+            raise InputError(f"unknown setting {show(name)}{hint}")

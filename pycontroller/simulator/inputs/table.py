@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pycontroller.problem import InputError
+from pycontroller.problem.values import show
 from pycontroller.simulator.inputs.numerals import decimal_marks, read_number
-from pycontroller.simulator.inputs.rules import shown
 from pycontroller.simulator.inputs.text import read_text
 
 Columns = Mapping[str, tuple[str, ...]]
@@ -135,7 +135,7 @@ def _find_header(path: Path, lines: list[str], columns: Columns) -> tuple[int, s
     unit = f" (in {columns[missing][0]})" if columns[missing] else ""
     raise InputError(
         f"{path}, line {at + 1}: no column {missing!r}{unit} in the header "
-        f"{shown(lines[at].strip())}; it needs {expected}"
+        f"{show(lines[at].strip())}; it needs {expected}"
     )
 
 

@@ -6,8 +6,9 @@ import os
 from pathlib import Path
 
 from pycontroller.problem import InputError
+from pycontroller.problem.values import items, show
 from pycontroller.simulator.inputs.limits import MAX_DISTANCE_M, MAX_UES
-from pycontroller.simulator.inputs.rules import Number, items_of, located, shown
+from pycontroller.simulator.inputs.rules import Number, located
 from pycontroller.simulator.inputs.table import read_table
 
 Point = tuple[float, float]
@@ -22,14 +23,14 @@ def as_positions(value: object) -> tuple[Point, ...]:
     """Checked positions, from a table's path or a sequence of (x, y)."""
     if isinstance(value, str | os.PathLike):
         return _read(Path(value))
-    points = items_of("ues", value, "a file name or a list of (x, y)")
+    points = items(value, "ues", "a file name or a list of (x, y)")
     if len(points) > MAX_UES:
         raise InputError(f"ues holds {len(points):,} UEs, over the limit of {MAX_UES:,}")
     positions = []
     for ue, point in enumerate(points):
-        pair = items_of(f"ues[{ue}]", point, "a pair (x, y)")
+        pair = items(point, f"ues[{ue}]", "a pair (x, y)")
         if len(pair) != 2:
-            raise InputError(f"ues[{ue}] must be a pair (x, y), not {shown(pair)}")
+            raise InputError(f"ues[{ue}] must be a pair (x, y), not {show(pair)}")
         with located(f"ues[{ue}]"):
             positions.append((COORDINATE.check("x", pair[0]), COORDINATE.check("y", pair[1])))
     return tuple(positions)
@@ -45,7 +46,7 @@ def _read(path: Path) -> tuple[Point, ...]:
                 label = row.cells.get(name, "")
                 if label.isdecimal() and (label.lstrip("0") or "0") != str(ue):
                     raise InputError(
-                        f"{name} is {shown(label)}, but this row is UE {ue}; "
+                        f"{name} is {show(label)}, but this row is UE {ue}; "
                         "number the rows 0, 1, 2, ... or delete that column"
                     )
             x, y = (COORDINATE.check(axis, table.number(axis, row.cells[axis])) for axis in "xy")

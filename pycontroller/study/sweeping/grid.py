@@ -10,8 +10,9 @@ from itertools import product
 from typing import Any
 
 from pycontroller.problem import Controller, InputError
+from pycontroller.problem.values import items
 from pycontroller.simulator.inputs import Scenario, draw_workload
-from pycontroller.simulator.inputs.rules import items_of, located
+from pycontroller.simulator.inputs.rules import located
 from pycontroller.simulator.inputs.settings import FILE_SETTINGS, check_names
 from pycontroller.study.files import Row
 from pycontroller.study.identity import run_id, settings_of
@@ -81,7 +82,7 @@ def _axes(vary: Mapping[str, Iterable[Any]]) -> dict[str, tuple[Any, ...]]:
     if "seed" in vary:
         raise InputError("seed is not varied like a setting: give the number of seeds instead")
     check_names(vary)
-    axes = {key: items_of(key, values, "a list of values") for key, values in vary.items()}
+    axes = {key: items(values, key, "a list of values") for key, values in vary.items()}
     for key, values in axes.items():
         if not values:
             raise InputError(f"{key} is varied over no values")
@@ -93,7 +94,7 @@ def _seeds(scenario: Scenario, seeds: int | Iterable[int]) -> tuple[int, ...]:
         if not 1 <= seeds <= MAX_RUNS:
             raise InputError(f"the number of seeds must be from 1 to {MAX_RUNS:,}, not {seeds}")
         return tuple(range(scenario.seed, scenario.seed + seeds))
-    listed = items_of("seeds", seeds, "a whole number or a list of seeds")
+    listed = items(seeds, "seeds", "a whole number or a list of seeds")
     if not listed:
         raise InputError("the list of seeds is empty")
     return listed
@@ -105,9 +106,7 @@ def _packed(controllers: Controllers) -> tuple[PackedController, ...]:
         named = {str(name): controller for name, controller in controllers.items()}
     else:
         alone = isinstance(controllers, str) or callable(controllers)
-        for controller in items_of(
-            "controllers", [controllers] if alone else controllers, "a list"
-        ):
+        for controller in items([controllers] if alone else controllers, "controllers"):
             name = _name_of(controller)
             if named.setdefault(name, controller) != controller:
                 raise InputError(f"two controllers are called {name!r}; name them in a dict")
