@@ -3,8 +3,6 @@
 import json
 from pathlib import Path
 
-import pytest
-
 from pycontroller import Frame, Plan, Scenario
 from pycontroller.study import load_run
 
@@ -28,8 +26,7 @@ def test_a_result_and_its_scenario():
     result, old = load_run(FOLDER), stored("result.json")
     del old["controller"]
     assert holds(result.to_json(), old)
-    with pytest.warns(UserWarning, match="pf"):
-        assert result.scenario == Scenario.load(FOLDER / "scenario.toml")
+    assert result.scenario == Scenario.load(FOLDER / "scenario.toml")
     assert (result.scenario.scheduler, result.sidelink_share) == ("pf", None)
     assert [record.sent for record in result.flow_records] == [5, 3]
 

@@ -8,6 +8,8 @@ import os
 import sys
 from collections.abc import Sequence
 
+from pycontroller.cli.streams import plain_warnings
+
 _COMMANDS = {
     "run": "simulate one scenario and print its figures",
     "solve": "plan saved frames with a controller, without ns-3",
@@ -54,7 +56,8 @@ def _dispatch(args: argparse.Namespace) -> int:
     from pycontroller.problem import InputError, PlanError
 
     try:
-        return int(args.command_main(args))
+        with plain_warnings():
+            return int(args.command_main(args))
     except (InputError, PlanError) as error:
         print("d2d: error:", *str(error).splitlines(), file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1

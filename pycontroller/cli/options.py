@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,13 +15,12 @@ _SHORTCUTS = {
     "flow_rate": ("N", "new flows per second (default 10)"),
     "duration": ("SECONDS", "how long flows keep arriving (default 10)"),
     "seed": ("N", "decides everything that is random (default 1)"),
-    "ues": ("FILE", "table of UE positions: x,y in metres from the eNB"),
+    "ues": ("FILE", "table of UE positions: x,y in metres, or lon,lat"),
     "flows": ("FILE", "table of flows: start,duration,source,destinations,kbps"),
     "rb_floor": ("demand|none", "the fewest RBs that a sender may get (default demand)"),
     "mode": ("d2d|lte|hybrid", "what carries the flows (default d2d)"),
     "control_plane": ("ideal|lte", "what carries the signalling (default ideal)"),
 }
-REPLACED_BY = {"density": ("ues", "mobility_trace"), "flow_rate": ("flows",)}
 
 
 def add_scenario_options(parser: argparse.ArgumentParser) -> None:
@@ -49,6 +47,7 @@ def scenario_from(args: argparse.Namespace) -> Scenario:
     """The scenario that the options of `add_scenario_options` describe."""
     from pycontroller.problem import InputError
     from pycontroller.simulator.inputs import Scenario
+    from pycontroller.simulator.inputs.warning import warn
 
     given = [(key, getattr(args, key)) for key in _SHORTCUTS if getattr(args, key) is not None]
     for assignment in args.set:
@@ -62,10 +61,7 @@ def scenario_from(args: argparse.Namespace) -> Scenario:
         if overrides.setdefault(key, value) != value:
             raise InputError(f"{key} is given twice, as {overrides[key]!r} and {value!r}; keep one")
     scenario = Scenario.load(args.scenario, **overrides)
-    for key, tables in REPLACED_BY.items():
-        table = next((name for name in tables if getattr(scenario, name) is not None), None)
-        if key in overrides and table:
-            print(f"d2d: warning: {key} has no effect, since {table} is given", file=sys.stderr)
+    warn(scenario.warnings)
     return scenario
 
 

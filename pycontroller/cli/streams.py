@@ -5,8 +5,10 @@ from __future__ import annotations
 import ctypes
 import os
 import sys
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
+from typing import Any
 
 
 @contextmanager
@@ -27,6 +29,24 @@ def stdout_to_stderr() -> Iterator[None]:
 def _flush() -> None:
     sys.stdout.flush()
     ctypes.CDLL(None).fflush(None)
+
+
+@contextmanager
+def plain_warnings() -> Iterator[None]:
+    """Print each warning about the input once, as one line."""
+    others, seen = warnings.showwarning, set()
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        # By name, since importing the class loads the simulator, which `d2d solve` does without.
+        if category.__name__ != "InputWarning":
+            others(message, category, *place, **more)
+        elif str(message) not in seen:
+            seen.add(str(message))
+            print("d2d: warning:", *str(message).splitlines(), file=sys.stderr)
+
+    with warnings.catch_warnings():
+        warnings.showwarning = show
+        yield
 
 
 @contextmanager

@@ -95,6 +95,7 @@ def main(args: argparse.Namespace) -> int:
 def _vary_from(args: argparse.Namespace, scenario: Scenario) -> dict[str, list[Any]]:
     from pycontroller.problem import InputError
     from pycontroller.simulator.inputs.scenario_file import read_settings
+    from pycontroller.simulator.inputs.settings import REPLACED_BY
 
     fixed = {text.partition("=")[0].strip() for text in args.set}
     fixed |= {key for key in vars(scenario) if getattr(args, key, None) is not None}
@@ -111,9 +112,7 @@ def _vary_from(args: argparse.Namespace, scenario: Scenario) -> dict[str, list[A
     fixed |= read_settings(args.scenario).keys()
     paper = {}
     for key, values in _PAPER_GRID.items():
-        tables = [
-            t for t in options.REPLACED_BY[key] if t in vary or getattr(scenario, t) is not None
-        ]
+        tables = [t for t in REPLACED_BY[key] if t in vary or getattr(scenario, t) is not None]
         if tables and key in vary:
             raise InputError(f"varying {key} has no effect, since {tables[0]} is given")
         if not tables:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import json
 import os
 import time
-import warnings
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -16,6 +15,7 @@ from pycontroller.simulator.bridge import FrameReader, adapt
 from pycontroller.simulator.decisions import Decisions
 from pycontroller.simulator.experiment import experiment, trace_paths
 from pycontroller.simulator.inputs import Scenario, draw_workload
+from pycontroller.simulator.inputs.scenario import announce
 from pycontroller.simulator.result import Result
 
 
@@ -52,7 +52,7 @@ def simulate(
         )
     paths = trace_paths(traces, trace_dir)
     workload = draw_workload(scenario)
-    _check_power(scenario)
+    announce(scenario)
     total_s = max([0.0, *(flow.start + flow.duration for flow in workload.flows)])
 
     if controller is None:
@@ -102,16 +102,3 @@ def simulate(
         positions=tuple((x, y) for x, y in workload.positions.tolist()),
         flow_records=tuple(accounts.records),
     )
-
-
-def _check_power(scenario: Scenario) -> None:
-    most_rbs = int(10 ** ((scenario.ue_tx_dbm - scenario.tx_dbm_per_rb) / 10))
-    if scenario.mode == "lte" or most_rbs >= scenario.sidelink_rbs:
-        return
-    cause = (
-        f"at tx_dbm_per_rb = {scenario.tx_dbm_per_rb:g}, a UE's ue_tx_dbm = "
-        f"{scenario.ue_tx_dbm:g} covers {most_rbs} of the {scenario.sidelink_rbs} sidelink RBs"
-    )
-    if most_rbs == 0:
-        raise InputError(f"{cause}; lower the first or raise the second")
-    warnings.warn(f"{cause}, so no grant is wider", stacklevel=3)

@@ -10,7 +10,8 @@ from dataclasses import fields
 from typing import Any
 
 from pycontroller.simulator.inputs import Scenario
-from pycontroller.simulator.inputs.settings import ADDED, FILE_SETTINGS
+from pycontroller.simulator.inputs.scenario import file_contents
+from pycontroller.simulator.inputs.settings import ADDED
 from pycontroller.study.files import Row
 
 
@@ -21,11 +22,10 @@ def digest(value: Any) -> str:
 
 def settings_of(scenario: Scenario) -> Row:
     """Every setting as one cell: a table or a trace becomes the digest of its content."""
-    stored = scenario.to_json()
+    contents = file_contents(scenario)
     settings = {field.name: getattr(scenario, field.name) for field in fields(scenario)}
     for key, value in settings.items():
-        is_content = key in FILE_SETTINGS and value is not None
-        settings[key] = f"sha256:{digest(stored[key])}" if is_content else _cell(value)
+        settings[key] = f"sha256:{digest(contents[key])}" if key in contents else _cell(value)
     return settings
 
 

@@ -28,8 +28,7 @@ def test_an_option_that_a_table_replaces_gets_a_warning(tmp_path, monkeypatch, c
     monkeypatch.chdir(tmp_path)
     (tmp_path / "ues.csv").write_text("x,y\n1,2\n")
     assert scenario("--ues ues.csv --flow-rate 3").ues == ((1, 2),)
-    assert capsys.readouterr().err == ""
-    scenario("--ues ues.csv --density 3")
+    assert main(["run", "--ues", "ues.csv", "--density", "3", "--controller", "bfs"]) == 0
     assert capsys.readouterr().err == "d2d: warning: density has no effect, since ues is given\n"
 
 

@@ -8,15 +8,16 @@ import pytest
 
 from pycontroller.problem.values import show
 from pycontroller.simulator.inputs import FlowSpec, Scenario, draw_workload, limits
-from pycontroller.simulator.inputs.rules import Choice, Switch
+from pycontroller.simulator.inputs.rules import Choice, Number, Whole
 from pycontroller.simulator.inputs.settings import RULES
 
-PAGE = (Path(__file__).parents[2] / "docs/scenario.md").read_text(encoding="utf-8")
+DOCS = Path(__file__).parents[2] / "docs"
+PAGE = (DOCS / "scenario.md").read_text(encoding="utf-8")
 ROWS = re.findall(r"^\| `(\w+)` \|[^|\n]*\| `([^`]+)`[ †]*\|([^|\n]*)\|", PAGE, re.MULTILINE)
 
 
-def examples(language):
-    return re.findall(rf"```{language}\n(.*?)```", PAGE, re.DOTALL)
+def examples(language, page=PAGE):
+    return re.findall(rf"```{language}\n(.*?)```", page, re.DOTALL)
 
 
 def test_each_setting_is_listed_once():
@@ -28,7 +29,7 @@ def test_default_and_values(name, default, values):
     assert Scenario.parse_setting(name, default) == getattr(Scenario(), name)
     rule = RULES.get(name)
     rule = getattr(rule, "rule", rule)
-    if rule is None or isinstance(rule, Switch):
+    if not isinstance(rule, Choice | Number | Whole):
         assert values.strip() == ""
     elif isinstance(rule, Choice):
         assert values.strip() == ", ".join(map(str, rule.options))
@@ -39,18 +40,26 @@ def test_default_and_values(name, default, values):
 def test_limits():
     section = PAGE.partition("## Limits")[2]
     names = "UES CELL_UES FLOWS DESTINATIONS PACKETS WAYPOINTS DISTANCE_M TIME_S KBPS FILE_BYTES"
+    names += " STREAM_BYTES PACKING"
     expected = [f"{getattr(limits, f'MAX_{name}'):,}" for name in names.split()]
     assert re.findall(r"\| ([\d,]+) \|$", section, re.MULTILINE) == expected
 
 
 def test_the_examples_work(tmp_path):
-    names = ("chain.toml", "ues.csv", "flows.csv", "walk.tcl")
-    for name, text in zip(names, examples("toml") + examples("csv") + examples("tcl"), strict=True):
+    names = ("chain.toml", "ues.csv", "flows.csv")
+    for name, text in zip(names, examples("toml") + examples("csv"), strict=True):
         (tmp_path / name).write_text(text)
-    toml, ues, flows, trace = (tmp_path / name for name in names)
+    toml, ues, flows = (tmp_path / name for name in names)
     python = {}
     exec(*examples("python"), python)
     assert Scenario.load(toml) == python["chain"].replace(mode="hybrid", duration=5)
-    workload = draw_workload(Scenario(ues=ues, flows=flows, mobility_trace=trace))
-    assert workload.flows == (FlowSpec(0.5, 2, 0, (1, 2), 100),)
-    assert workload.waypoints[0][-1, 1:].tolist() == pytest.approx([-200, 60])
+    assert draw_workload(Scenario(ues=ues, flows=flows)).flows == (
+        FlowSpec(0.5, 2, 0, (1, 2), 100),
+    )
+
+
+def test_the_examples_of_movement_work(load):
+    page = (DOCS / "movement.md").read_text(encoding="utf-8")
+    walk = draw_workload(load(mobility_trace=examples("tcl", page)[0]))
+    assert walk.waypoints[0][-1, 1:].tolist() == pytest.approx([-200, 60])
+    assert draw_workload(load(mobility_trace=examples("csv", page)[0])).names == ("bus", "taxi")

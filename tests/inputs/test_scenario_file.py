@@ -47,8 +47,10 @@ def test_a_misspelt_preset_gets_a_suggestion():
 def test_a_cell_of_format_1_keeps_its_scheduler_and_says_so(tmp_path):
     path = tmp_path / "s.toml"
     path.write_text('mode = "Hybrid"')
-    with pytest.warns(UserWarning, match="add format = 2"):
-        assert Scenario.load(path).scheduler == "pf"
+    old = Scenario.load(path).replace(seed=2)
+    assert old.scheduler == "pf"
+    assert "add format = 2" in old.warnings[0]
+    assert old.replace(scheduler="pf").warnings == ()
     assert Scenario.load(path, scheduler="pss").scheduler == "pss"
     path.write_text('mode = "hybrid"\nformat = 2')
     assert Scenario.load(path) == Scenario(mode="hybrid")

@@ -2,6 +2,7 @@
 
 from pycontroller.simulator.inputs.flows import FlowSpec
 from pycontroller.simulator.inputs.scenario import Scenario
+from pycontroller.simulator.inputs.warning import InputWarning
 from pycontroller.simulator.inputs.workload import Workload, draw_workload
 
-__all__ = ["FlowSpec", "Scenario", "Workload", "draw_workload"]
+__all__ = ["FlowSpec", "InputWarning", "Scenario", "Workload", "draw_workload"]

@@ -39,7 +39,7 @@ def components(positions: NDArray[np.float64], range_m: float | None) -> NDArray
         frontier = [first] if unseen[first] else []
         unseen[first] = False
         while frontier:
-            near = np.hypot(*(positions - positions[frontier.pop()]).T) <= range_m
+            near = np.hypot.reduce(positions - positions[frontier.pop()], axis=1) <= range_m
             reached = np.flatnonzero(near & unseen)
             labels[reached], unseen[reached] = first, False
             frontier += reached.tolist()

@@ -6,48 +6,49 @@ than the user meant. This one refuses the line.
 
 from __future__ import annotations
 
-import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from pathlib import Path
+from functools import cached_property
 from typing import NamedTuple
 
 from pycontroller.problem import InputError
-from pycontroller.problem.values import items, show
+from pycontroller.problem.values import show
 from pycontroller.simulator.inputs import limits
-from pycontroller.simulator.inputs.rules import Number, Whole, located
-from pycontroller.simulator.inputs.text import read_text
-from pycontroller.simulator.inputs.ues import COORDINATE, Point
+from pycontroller.simulator.inputs.coordinates import ANTENNA_M, COORDINATE, HEIGHT, lift_m
+from pycontroller.simulator.inputs.rules import Number, located
 
-_NODE = r"\$node_\((\d{1,9})\)"
+NODE = r"\(0*([^()\s\"#]{1,100})\)"
 _AT = re.compile(r'\$ns_?\s+at\s+(\S+)\s+"([^"]*)"')
-_SET = re.compile(_NODE + r"\s+set\s+([XYZ])_\s+(\S+)")
-_SETDEST = re.compile(_NODE + r"\s+setdest\s+(\S+)\s+(\S+)\s+(\S+)")
-_UE = Whole(0, limits.MAX_UES - 1)
-_TIME = Number(0, 1e9)
+_SET = re.compile(rf"\$node_{NODE}\s+set\s+([XYZ])_\s+(\S+)")
+_SETDEST = re.compile(rf"\$node_{NODE}\s+setdest\s+(\S+)\s+(\S+)\s+(\S+)")
+_TIME = Number(0, limits.MAX_TRACE_TIME_S)
 _SPEED = Number(0, limits.MAX_SPEED_MPS)
-_SAME_SPOT_M = 0.01
 
 
 class Move(NamedTuple):
-    """Head for (x, y); or, without a speed, jump there, keeping a coordinate that is None."""
+    """Head for (x, y); or, without a speed, jump, keeping each coordinate that is None."""
 
     time_s: float
-    ue: int
-    x: float | None
-    y: float | None
-    speed_mps: float | None
+    node: str
+    x: float | None = None
+    y: float | None = None
+    z: float | None = None
+    speed_mps: float | None = None
 
     @property
     def places(self) -> bool:
         """Whether it gives a starting coordinate."""
         return self.time_s == 0 and self.speed_mps is None
 
+    @property
+    def goal(self) -> tuple[float | None, float | None, float | None]:
+        return self.x, self.y, self.z
+
 
 @dataclass(frozen=True)
 class MobilityTrace:
-    """A trace's commands, in the order of the file."""
+    """A trace's commands, in the order of the file. Heights are those of the antennas."""
 
     moves: tuple[Move, ...] = field(repr=False)
     name: str = field(default="mobility_trace", compare=False)
@@ -55,48 +56,43 @@ class MobilityTrace:
     def to_json(self) -> dict[str, list[str]]:
         return {"lines": [_written(move) for move in self.moves]}
 
-    def positions(self, table: tuple[Point, ...] | None) -> tuple[Point, ...]:
-        """Where the UEs start: as in `table`, with which the trace must agree, or as traced."""
-        starts: dict[tuple[int, int], float] = {}
-        for move in self.moves:
-            for axis, value in enumerate((move.x, move.y)):
-                if move.places and value is not None:
-                    starts[move.ue, axis] = value
-        count = max(move.ue for move in self.moves) + 1
-        if table is None:
-            for ue in range(count):
-                if (ue, 0) not in starts or (ue, 1) not in starts:
-                    raise InputError(
-                        f"{self.name}: node {ue} has no starting position; add '$node_({ue}) "
-                        "set X_ ...' and 'set Y_ ...', or give the positions in ues"
-                    )
-            return tuple((starts[ue, 0], starts[ue, 1]) for ue in range(count))
-        if count > len(table):
-            raise InputError(
-                f"{self.name}: unknown UE {count - 1}; ues holds {len(table)}, numbered from 0"
-            )
-        for (ue, axis), value in starts.items():
-            if abs(value - table[ue][axis]) > _SAME_SPOT_M:
-                raise InputError(
-                    f"{self.name}: node {ue} starts at {'xy'[axis]} = {value:g}, but ues has "
-                    f"{table[ue][axis]:g}; leave out ues, or the trace's starting positions"
-                )
-        return table
+    @cached_property
+    def nodes(self) -> dict[str, list[Move]]:
+        """Each node's commands by time. Nodes 0, 1, 2, ... keep that order; others, the file's."""
+        nodes: dict[str, list[Move]] = {move.node: [] for move in self.moves}
+        if nodes.keys() == set(map(str, range(len(nodes)))):
+            nodes = {str(number): [] for number in range(len(nodes))}
+        for move in sorted(self.moves, key=lambda move: move.time_s):
+            nodes[move.node].append(move)
+        return nodes
+
+    def start_of(self, node: str) -> list[float | None]:
+        """The x, y and z that the trace gives the node to start with."""
+        start: list[float | None] = [None] * 3
+        for move in self.nodes[node]:
+            if move.time_s > 0:
+                break
+            if move.places:
+                start = [
+                    old if new is None else new for old, new in zip(start, move.goal, strict=True)
+                ]
+        return start
+
+    def stand_ins(self) -> list[str]:
+        """The nodes that, by the marks of SUMO's traceExporter, stand where no vehicle is.
+
+        It gives each vehicle a `setdest` at each step, and the first is to where it starts.
+        """
+        spans = {}
+        for node, moves in self.nodes.items():
+            legs = [move for move in moves if move.speed_mps is not None]
+            if legs and [legs[0].x, legs[0].y] == self.start_of(node)[:2]:
+                spans[node] = legs[0].time_s, legs[-1].time_s
+        end_s = max((last_s for _, last_s in spans.values()), default=0)
+        return [node for node, span in spans.items() if span != (0, end_s)]
 
 
-def as_trace(value: object) -> MobilityTrace:
-    """A checked trace, from its path or its JSON form."""
-    if isinstance(value, MobilityTrace):
-        return value
-    if isinstance(value, str | os.PathLike):
-        return _parse(str(value), read_text(Path(value)).split("\n"))
-    if isinstance(value, Mapping) and "lines" in value:
-        lines = items(value["lines"], "mobility_trace's lines", "a list")
-        return _parse("mobility_trace", map(str, lines))
-    raise InputError(f"mobility_trace must be a file name, not {show(value)}")
-
-
-def _parse(name: str, lines: Iterable[str]) -> MobilityTrace:
+def parse_ns2(name: str, lines: Iterable[str]) -> MobilityTrace:
     moves = []
     for number, line in enumerate(lines, start=1):
         command = line.partition("#")[0].strip().removesuffix(";").rstrip()
@@ -105,9 +101,15 @@ def _parse(name: str, lines: Iterable[str]) -> MobilityTrace:
                 move = _move(command)
             if move is not None:
                 moves.append(move)
-    if not moves:
+    placed = {move.node for move in moves if move.z is None}
+    if not placed:
         raise InputError(f"{name}: the trace neither places nor moves any node")
-    return MobilityTrace(tuple(moves), name)
+    moves = [move for move in moves if move.node in placed]
+    heights = {move.z for move in moves if move.z is not None}
+    lift = lift_m(min(heights, default=0), altitudes=False)
+    if all(z + lift == ANTENNA_M for z in heights):
+        return MobilityTrace(tuple(move for move in moves if move.z is None), name)
+    return MobilityTrace(tuple(m if m.z is None else m._replace(z=m.z + lift) for m in moves), name)
 
 
 def _move(line: str) -> Move | None:
@@ -116,15 +118,15 @@ def _move(line: str) -> Move | None:
     command = timed[2].strip().removesuffix(";") if timed else line
     if found := _SETDEST.fullmatch(command):
         x, y = _read("x", found[2], COORDINATE), _read("y", found[3], COORDINATE)
-        speed_mps = _read("the speed", found[4], _SPEED)
-        return Move(time_s, _UE.check("the node", int(found[1])), x, y, speed_mps)
+        return Move(time_s, found[1], x, y, speed_mps=_read("the speed", found[4], _SPEED))
     if found := _SET.fullmatch(command):
-        ue, value = _UE.check("the node", int(found[1])), _read(found[2], found[3], COORDINATE)
-        jumps = {"X": Move(time_s, ue, value, None, None), "Y": Move(time_s, ue, None, value, None)}
-        return jumps.get(found[2])
+        value = _read(found[2], found[3], HEIGHT if found[2] == "Z" else COORDINATE)
+        return Move(time_s, found[1], *(value if axis == found[2] else None for axis in "XYZ"))
     # The setdest tool adds hop counts for ns-2's own statistics.
     if re.match(r"\$god_\s|set\s+god_\s", command):
         return None
+    if re.fullmatch(r"\S+\s+(start|stop)", command):
+        raise InputError("this line belongs to an activity file; give that as activity_trace")
     raise InputError(
         f"cannot read {show(line)}; expected '$node_(N) set X_ METRES' "
         "or '$ns_ at SECONDS \"$node_(N) setdest X Y SPEED\"'"
@@ -139,5 +141,6 @@ def _written(move: Move) -> str:
     if move.speed_mps is not None:
         command = f"setdest {move.x!r} {move.y!r} {move.speed_mps!r}"
     else:
-        command = f"set Y_ {move.y!r}" if move.x is None else f"set X_ {move.x!r}"
-    return f'$ns_ at {move.time_s!r} "$node_({move.ue}) {command}"'
+        pairs = zip("XYZ", move.goal, strict=True)
+        command = next(f"set {axis}_ {value!r}" for axis, value in pairs if value is not None)
+    return f'$ns_ at {move.time_s!r} "$node_({move.node}) {command}"'

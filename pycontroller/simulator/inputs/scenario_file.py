@@ -5,8 +5,7 @@ from __future__ import annotations
 import os
 import re
 import tomllib
-import warnings
-from collections.abc import Container, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -24,10 +23,15 @@ PRESETS: dict[str, dict[str, Any]] = {
 }
 
 
-def read_settings(source: str | os.PathLike[str], overrides: Container[str] = ()) -> dict[str, Any]:
+def read_settings(source: str | os.PathLike[str]) -> dict[str, Any]:
     """The settings of a preset or a file, with the file's paths made relative to the caller."""
+    return read_scenario(source)[0]
+
+
+def read_scenario(source: str | os.PathLike[str]) -> tuple[dict[str, Any], dict[str, str]]:
+    """As `read_settings`, and a warning for each setting that the file implies without a word."""
     if isinstance(source, str) and source in PRESETS:
-        return dict(PRESETS[source])
+        return dict(PRESETS[source]), {}
     path = Path(source)
     if not os.path.lexists(path):
         hint = suggestion(source, PRESETS) or f"; the presets are {' and '.join(PRESETS)}"
@@ -48,14 +52,13 @@ def read_settings(source: str | os.PathLike[str], overrides: Container[str] = ()
                 settings[name] = path.parent / os.path.expanduser(value)
             else:
                 settings[name] = FILE_SETTINGS[name](value)
-    if data.get("format", 1) == 1 and _implies_pf(settings) and "scheduler" not in overrides:
-        settings["scheduler"] = "pf"
-        warnings.warn(
-            f"{path} is of format 1 and names no scheduler, so its cell has the slow pf; add "
-            'format = 2 for the default scheduler, or scheduler = "pf" to keep this one',
-            stacklevel=3,
-        )
-    return settings
+    if data.get("format", 1) > 1 or not _implies_pf(settings):
+        return settings, {}
+    warning = (
+        f"{path} is of format 1 and names no scheduler, so its cell has the slow pf; add "
+        'format = 2 for the default scheduler, or scheduler = "pf" to keep this one'
+    )
+    return settings | {"scheduler": "pf"}, {"scheduler": warning}
 
 
 def _implies_pf(settings: Mapping[str, Any]) -> bool:

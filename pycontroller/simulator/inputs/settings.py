@@ -12,8 +12,11 @@ from typing import Any, TypeVar
 from pycontroller.problem import InputError
 from pycontroller.problem.values import show
 from pycontroller.simulator.inputs import limits
+from pycontroller.simulator.inputs.activity import Activity
+from pycontroller.simulator.inputs.coordinates import EnbPosition
 from pycontroller.simulator.inputs.flows import FlowSpec, as_flows
-from pycontroller.simulator.inputs.ns2_trace import MobilityTrace, as_trace
+from pycontroller.simulator.inputs.loss_models import Chain
+from pycontroller.simulator.inputs.ns2_trace import MobilityTrace
 from pycontroller.simulator.inputs.rules import (
     Choice,
     NoneOr,
@@ -24,6 +27,9 @@ from pycontroller.simulator.inputs.rules import (
     Whole,
     suggestion,
 )
+from pycontroller.simulator.inputs.times import TRACE_TIME
+from pycontroller.simulator.inputs.traces import as_activity, as_trace
+from pycontroller.simulator.inputs.tracks import Tracks
 from pycontroller.simulator.inputs.ues import as_positions
 
 T = TypeVar("T")
@@ -58,7 +64,10 @@ class Settings:
 
     ues: str | os.PathLike[str] | Sequence[Sequence[float]] | None = _file(as_positions)
     flows: str | os.PathLike[str] | Sequence[FlowSpec] | None = _file(as_flows)
-    mobility_trace: str | os.PathLike[str] | MobilityTrace | None = _file(as_trace)
+    mobility_trace: str | os.PathLike[str] | MobilityTrace | Tracks | None = _file(as_trace)
+    activity_trace: str | os.PathLike[str] | Activity | None = _file(as_activity, absent=None)
+    trace_start_s: float | None = _setting(None, NoneOr(TRACE_TIME), absent=None)
+    enb_position: str | Sequence[float] | None = _setting(None, NoneOr(EnbPosition()), absent=None)
     speed_mps: float = _setting(0.0, Number(0, limits.MAX_SPEED_MPS))
 
     mean_flow_duration_s: float = _setting(1.0, Number(0.001, 3_600))
@@ -91,15 +100,21 @@ class Settings:
     sinr_db: float = _setting(6.0, Number(-30, 60))
     antenna_height_m: float = _setting(1.5, Number(0.1, 50))
     shadowing_db: float = _setting(0.0, Number(0, 20))
+    loss_model: str | None = _setting(None, NoneOr(Chain()), absent=None)
+    fading: str | None = _setting(None, NoneOr(Chain()), absent=None)
 
     report_step_db: float = _setting(0.5, Number(0.1, 10))
     report_floor_db: float = _setting(-10.0, Number(-60, 60))
     report_period_ms: int = _setting(200, Whole(1, _HOUR_MS))
+    report_filter: int = _setting(8, Whole(0, 19), absent=8)
+    report_hysteresis_db: float = _setting(2.0, Number(0, 15), absent=2.0)
     wait_limit_ms: int = _setting(200, Whole(0, _HOUR_MS))
     decision_lead_ms: int | None = _setting(None, NoneOr(Whole(4, 160)))
     drain_limit_ms: int = _setting(2000, Whole(0, _HOUR_MS))
     rlc_buffer_bytes: int = _setting(65536, Whole(1, 1_000_000_000))
 
+    cell: str = _setting("lte", Choice(("lte", "ideal")), absent="lte")
+    cell_delay_ms: float = _setting(20.0, Number(0, 500), absent=20.0)
     scheduler: str = _setting("cqa", Choice(SCHEDULERS), absent="pf")
     pucch_blocks: bool = _setting(False, Switch(), absent=False)
     overlap: bool = _setting(False, Switch())
@@ -116,6 +131,21 @@ RULES: dict[str, Rule] = _by_setting("rule")
 FILE_SETTINGS: dict[str, Callable[[object], object]] = _by_setting("read")
 ADDED: dict[str, Any] = _by_setting("absent")
 """Each setting that came after format 1, with the value that its absence means."""
+
+REPLACED_BY = {
+    "density": ("ues", "mobility_trace"),
+    "flow_rate": ("flows",),
+    "antenna_height_m": ("loss_model",),
+    "shadowing_db": ("loss_model",),
+}
+"""Settings that have no effect once one of these others is given."""
+NEEDS = {
+    "trace_start_s": ("mobility_trace",),
+    "enb_position": ("ues", "mobility_trace"),
+    "report_filter": ("fading", "loss_model"),
+    "report_hysteresis_db": ("fading", "loss_model"),
+}
+"""Settings that have no effect unless one of these others is given."""
 
 
 def check_names(names: Iterable[str]) -> None:

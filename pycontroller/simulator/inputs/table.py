@@ -6,22 +6,36 @@ import csv
 import io
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from pycontroller.problem import InputError
 from pycontroller.problem.values import show
-from pycontroller.simulator.inputs.numerals import decimal_marks, read_number
+from pycontroller.simulator.inputs.numerals import decimal_marks, grouping_marks, read_number
 from pycontroller.simulator.inputs.text import read_text
 
-Columns = Mapping[str, tuple[str, ...]]
-"""Each column's name, and the spellings of its unit that may follow the name in a header."""
+SECONDS = ("s", "sec", "seconds")
+METRES = ("m", "metres", "meters")
 
 _SEPARATORS = (",", ";", "\t", "|", " ")
 _TITLE_LINES = 100
 # "#N/A" is a spreadsheet's missing value, not a comment: skipping it would renumber the rows.
 _COMMENT = re.compile(r"#+(\s|$)")
+
+
+@dataclass(frozen=True)
+class Column:
+    units: tuple[str, ...] = ()
+    """The spellings of its unit that may follow its name in a header."""
+    aliases: tuple[str, ...] = ()
+    """Its other names. Of several in one header, the first here counts."""
+    numeric: bool = True
+
+
+Columns = Mapping[str, Column]
+Layout = tuple[str, ...]
+"""Columns that together make a table readable."""
 
 
 @dataclass(frozen=True)
@@ -33,23 +47,32 @@ class Row:
 @dataclass(frozen=True)
 class Table:
     path: Path
+    header: list[str]
+    """The columns' names, in lower case, with a known column under its own name."""
     rows: list[Row]
     separator: str
     marks: set[str]
     """The decimal marks that the file uses."""
+    grouping: set[str]
+    """The marks with which it separates thousands."""
 
     def place(self, row: Row) -> str:
         return f"{self.path}, line {row.line}"
 
     def number(self, name: str, text: str) -> float:
-        return read_number(name, text, self.marks)
+        return read_number(name, text, self.marks, self.grouping)
+
+    def unused(self, pattern: str, used: Sequence[str] = ()) -> list[str]:
+        """The columns, not among `used`, whose names match `pattern` and which are not empty."""
+        names = (n for n in self.header if n not in used and re.fullmatch(pattern, n))
+        return [name for name in names if any(row.cells[name] for row in self.rows)]
 
 
-def read_table(path: Path, columns: Columns, numeric: tuple[str, ...], max_rows: int) -> Table:
-    """The rows under the first line that names all of `columns`. Other columns are kept too."""
-    text = unicodedata.normalize("NFKC", read_text(path)).replace("−", "-").replace("\u200b", "")
-    lines = text.split("\n")
-    at, separator, names = _find_header(path, lines, columns)
+def read_table(path: Path, columns: Columns, layouts: Sequence[Layout], max_rows: int) -> Table:
+    """The rows under the first line that names all of a layout. Other columns are kept too."""
+    text = read_text(path)
+    lines = unicodedata.normalize("NFKC", text).replace("−", "-").replace("\u200b", "").split("\n")
+    at, separator, names = _find_header(path, lines, columns, layouts)
     rows: list[Row] = []
     for line, cells in _records(path, lines, at + 1, separator):
         if len(rows) == max_rows:
@@ -61,9 +84,11 @@ def read_table(path: Path, columns: Columns, numeric: tuple[str, ...], max_rows:
             )
         cells += [""] * (len(names) - len(cells))
         rows.append(Row(line, dict(zip(names, cells, strict=False))))
-    marks = decimal_marks(row.cells[name] for row in rows for name in numeric)
+    numeric = [name for name in names if name in columns and columns[name].numeric]
+    numbers = [row.cells[name] for row in rows for name in numeric]
     # Semicolons are the sign of a locale in which a point may separate thousands.
-    return Table(path, rows, separator, marks or (set() if separator == ";" else {"."}))
+    marks = decimal_marks(numbers) or (set() if separator == ";" else {"."})
+    return Table(path, names, rows, separator, marks, grouping_marks(numbers))
 
 
 def _split(text: str, separator: str) -> Iterator[list[str]]:
@@ -99,15 +124,21 @@ def _records(
             yield line, cells
 
 
-def _column_name(cell: str, columns: Columns) -> str:
-    """`x` for "X", "x (m)" or "x_m", but not for "x (km)"."""
-    words: list[str] = re.findall(r"[^\s_()\[\]#*:'\"-]+", cell.casefold())
-    if len(words) == 2 and words[1] in columns.get(words[0], ()):
-        return words[0]
-    return " ".join(words)
+def _column_names(cells: list[str], columns: Columns) -> list[str]:
+    """`x` for "X", "x (m)", "x_m" or an alias, but not for "x (km)"."""
+    names = [" ".join(re.findall(r"[^\s_()\[\]#*:'\"/.-]+", cell.casefold())) for cell in cells]
+    for name, column in columns.items():
+        for alias in (name, *column.aliases):
+            spellings = {alias, *(f"{alias} {unit}" for unit in column.units)}
+            if not spellings.isdisjoint(names):
+                names = [name if found in spellings else found for found in names]
+                break
+    return names
 
 
-def _find_header(path: Path, lines: list[str], columns: Columns) -> tuple[int, str, list[str]]:
+def _find_header(
+    path: Path, lines: list[str], columns: Columns, layouts: Sequence[Layout]
+) -> tuple[int, str, list[str]]:
     """The header's index among `lines`, the separator, and the name of each column."""
     readings = []
     for at, line in enumerate(lines[:_TITLE_LINES]):
@@ -116,23 +147,24 @@ def _find_header(path: Path, lines: list[str], columns: Columns) -> tuple[int, s
             if separator == " " and re.search(r"[,;|(\[]|\w \w.*\t|\t.*\w \w", line[:1000]):
                 continue
             cells = next(_split(line.lstrip("# ")[:10_000], separator), [])
-            names = [_column_name(cell, columns) for cell in cells]
-            found = len(columns.keys() & names)
+            names = _column_names(cells, columns)
+            layout = max(layouts, key=lambda needed: len(set(needed) & set(names)))
             # A comment or a title may name the columns too: it counts only if nothing else does.
-            prose = line.startswith("#") + (separator == " " and len(names) > found)
-            readings.append((-found, prose, at, separator, names))
-    score, _, at, separator, names = min(readings)
-    if -score == len(columns):
-        for name in columns:
+            prose = line.startswith("#") + (separator == " " and not set(names) <= set(columns))
+            readings.append((-len(set(layout) & set(names)), prose, at, separator, names, layout))
+    score, _, at, separator, names, layout = min(readings)
+    if -score == len(layout):
+        for name in layout:
             if names.count(name) > 1:
                 raise InputError(f"{path}, line {at + 1}: two columns are named {name!r}")
-        _refuse_rows_above(path, lines[:at], separator, [names.index(name) for name in columns])
+        wanted = [names.index(name) for name in layout if columns[name].numeric]
+        _refuse_rows_above(path, lines[:at], separator, wanted)
         return at, separator, names
-    expected = ",".join(columns)
+    expected = " or ".join(",".join(needed) for needed in layouts)
     if not score:
         raise InputError(f"{path}: no header found; the table must start with the line {expected}")
-    missing = next(name for name in columns if name not in names)
-    unit = f" (in {columns[missing][0]})" if columns[missing] else ""
+    missing = next(name for name in layout if name not in names)
+    unit = f" (in {columns[missing].units[0]})" if columns[missing].units else ""
     raise InputError(
         f"{path}, line {at + 1}: no column {missing!r}{unit} in the header "
         f"{show(lines[at].strip())}; it needs {expected}"

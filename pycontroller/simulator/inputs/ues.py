@@ -3,52 +3,169 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from pycontroller.problem import InputError
 from pycontroller.problem.values import items, show
-from pycontroller.simulator.inputs.limits import MAX_DISTANCE_M, MAX_UES
-from pycontroller.simulator.inputs.rules import Number, located
-from pycontroller.simulator.inputs.table import read_table
+from pycontroller.simulator.inputs.coordinates import (
+    ANTENNA_M,
+    COORDINATE,
+    HEIGHT,
+    LATITUDE,
+    Array,
+    lift_m,
+)
+from pycontroller.simulator.inputs.limits import MAX_UES, MAX_WAYPOINTS
+from pycontroller.simulator.inputs.names import as_names, kept_names
+from pycontroller.simulator.inputs.position_table import (
+    COLUMNS,
+    POSITION_LAYOUTS,
+    is_in_degrees,
+    read_points,
+)
+from pycontroller.simulator.inputs.rules import located
+from pycontroller.simulator.inputs.table import Table, read_table
 
-Point = tuple[float, float]
-
-COORDINATE = Number(-MAX_DISTANCE_M, MAX_DISTANCE_M)
-
-_METRES = ("m", "metres", "meters")
-_NUMBER_COLUMNS = ("id", "ue", "ue id", "node", "node id")
+_AS_TRACE = "a table of time, id and position goes in mobility_trace, not in ues"
 
 
-def as_positions(value: object) -> tuple[Point, ...]:
-    """Checked positions, from a table's path or a sequence of (x, y)."""
+class Ues(tuple[tuple[float, ...], ...]):
+    """Each UE's (x, y), in the file's own coordinates; or (x, y, z), if heights were given."""
+
+    names: tuple[str, ...] | None = None
+    degrees: bool = False
+    source: str = "ues"
+    warnings: tuple[str, ...] = ()
+
+    def points(self) -> Array:
+        """Shape (n, 3)."""
+        return np.array([(*point, ANTENNA_M)[:3] for point in self]).reshape(-1, 3)
+
+    def to_json(self) -> Any:
+        points = [list(point) for point in self]
+        if self.names is None and not self.degrees:
+            return points
+        return {"points": points, "names": self.names and list(self.names), "degrees": self.degrees}
+
+    def __eq__(self, other: object) -> bool:
+        labels = getattr(other, "names", None), getattr(other, "degrees", False)
+        return super().__eq__(other) is True and (self.names, self.degrees) == labels
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = tuple.__hash__
+
+
+def as_positions(value: object) -> Ues:
+    """Checked positions, from a table's path, a sequence of (x, y) or (x, y, z), or JSON."""
+    if isinstance(value, Ues):
+        return value
     if isinstance(value, str | os.PathLike):
         return _read(Path(value))
-    points = items(value, "ues", "a file name or a list of (x, y)")
-    if len(points) > MAX_UES:
-        raise InputError(f"ues holds {len(points):,} UEs, over the limit of {MAX_UES:,}")
-    positions = []
-    for ue, point in enumerate(points):
-        pair = items(point, f"ues[{ue}]", "a pair (x, y)")
-        if len(pair) != 2:
-            raise InputError(f"ues[{ue}] must be a pair (x, y), not {show(pair)}")
+    if not isinstance(value, Mapping) or "points" not in value:
+        return _from_list(value)
+    ues = _from_list(value["points"])
+    ues.names, ues.degrees = as_names(value.get("names"), len(ues)), bool(value.get("degrees"))
+    for _, latitude, *_ in ues if ues.degrees else ():
+        LATITUDE.check("a latitude in ues", latitude)
+    return ues
+
+
+def _from_list(value: object) -> Ues:
+    given = items(value, "ues", "a file name or a list of (x, y)")
+    if len(given) > MAX_UES:
+        raise InputError(f"ues holds {len(given):,} UEs, over the limit of {MAX_UES:,}")
+    points = np.full((len(given), 3), ANTENNA_M)
+    for ue, point in enumerate(given):
+        values = items(point, f"ues[{ue}]", "a pair (x, y)")
+        if len(values) not in (2, 3):
+            raise InputError(f"ues[{ue}] must be a pair (x, y), or (x, y, z), not {show(values)}")
         with located(f"ues[{ue}]"):
-            positions.append((COORDINATE.check("x", pair[0]), COORDINATE.check("y", pair[1])))
-    return tuple(positions)
+            rules = zip("xyz", (COORDINATE, COORDINATE, HEIGHT), values, strict=False)
+            points[ue, : len(values)] = [rule.check(axis, item) for axis, rule, item in rules]
+    points[:, 2] += lift_m(points[:, 2].min(initial=ANTENNA_M), altitudes=False)
+    return _from_points(points)
 
 
-def _read(path: Path) -> tuple[Point, ...]:
-    table = read_table(path, {"x": _METRES, "y": _METRES}, ("x", "y"), MAX_UES)
-    positions = []
-    for ue, row in enumerate(table.rows):
-        with located(table.place(row)):
-            # Flows name UEs by row. A numbering of the user's own would send them astray.
-            for name in _NUMBER_COLUMNS:
-                label = row.cells.get(name, "")
-                if label.isdecimal() and (label.lstrip("0") or "0") != str(ue):
-                    raise InputError(
-                        f"{name} is {show(label)}, but this row is UE {ue}; "
-                        "number the rows 0, 1, 2, ... or delete that column"
-                    )
-            x, y = (COORDINATE.check(axis, table.number(axis, row.cells[axis])) for axis in "xy")
-        positions.append((x, y))
-    return tuple(positions)
+def _from_points(points: Array) -> Ues:
+    level = (points[:, 2] == ANTENNA_M).all()
+    return Ues(map(tuple, points[:, : 2 if level else 3].tolist()))
+
+
+def _read(path: Path) -> Ues:
+    # A time series is told so, even if it has more rows than there can be UEs.
+    table = read_table(path, COLUMNS, POSITION_LAYOUTS, MAX_WAYPOINTS)
+    names, name_warnings = _names(table)
+    if len(table.rows) > MAX_UES:
+        raise InputError(f"{path}: the table is over the limit of {MAX_UES:,} rows")
+    points, warnings = read_points(table, table.rows)
+    ues = _from_points(points)
+    ues.names, ues.degrees, ues.source = names, is_in_degrees(table), str(path)
+    ues.warnings = (*name_warnings, *warnings, *_doubts(table, points))
+    return ues
+
+
+def _names(table: Table) -> tuple[tuple[str, ...] | None, list[str]]:
+    warnings = []
+    for column in table.unused("id") + table.unused("name"):
+        labels = [row.cells[column] for row in table.rows]
+        first_lines: dict[str, int] = {}
+        for label, row in zip(labels, table.rows, strict=True):
+            first = first_lines.setdefault(label, row.line)
+            if label and first != row.line:
+                fault = f"{table.place(row)}: {show(label)} already has a row, in line {first}"
+                if _has_times(table):
+                    raise InputError(f"{fault}; {_AS_TRACE}")
+                if column == "id":
+                    raise InputError(f"{fault}; give each UE one row and an id of its own")
+                warnings.append(f"{fault}; each row is a UE of its own, and names are ignored")
+                break
+        else:
+            names = kept_names(label or f"UE {ue}" for ue, label in enumerate(labels))
+            # Beside a table like this, flows have always meant rows by their numbers.
+            if column == "id" or not any(_is_foreign_number(names or ())):
+                return names, warnings
+            warnings.append(
+                f"{table.path}: its own numbers for the UEs are ignored, and flows name the rows "
+                "0, 1, 2, ...; to use them, name their column id"
+            )
+    return None, warnings
+
+
+def _is_foreign_number(names: Iterable[str]) -> Iterable[bool]:
+    return (name.isdecimal() and name != str(ue) for ue, name in enumerate(names))
+
+
+def _has_times(table: Table) -> bool:
+    columns = table.unused(r"(time|timestamp|date|frame|step|sec|seconds)( \w+)?")
+    return any(len({row.cells[name] for row in table.rows}) > 1 for name in columns)
+
+
+def _doubts(table: Table, points: Array) -> list[str]:
+    found = []
+    if _has_times(table):
+        found.append(f"{table.path}: its times are ignored, and each row is a UE; {_AS_TRACE}")
+    for name in table.unused(r"(speed|velocity|vel|v[xy]|heading|course|bearing)( \w+)*"):
+        found.append(
+            f"{table.path}: the column {name!r} is ignored; UEs move by mobility_trace or speed_mps"
+        )
+    for name in table.unused(r"(tx|power|txpower|gain|range|battery|enter|leave)( \w+)*"):
+        found.append(f"{table.path}: the column {name!r} is ignored; settings hold for all UEs")
+    for row in table.rows:
+        if {text.casefold() for text in row.cells.values()} & {"enb", "enodeb", "bs", "gnb"}:
+            found.append(
+                f"{table.place(row)}: this row is read as a UE; if it is the base station, "
+                "delete it and set enb_position"
+            )
+    others = points[:-1, :2]
+    if np.count_nonzero(others) > 3 and np.allclose(others.sum(axis=0), points[-1, :2], atol=0.01):
+        found.append(
+            f"{table.place(table.rows[-1])}: this row is the sum of those above, and is read as a "
+            "UE; delete it if it is a total"
+        )
+    return found

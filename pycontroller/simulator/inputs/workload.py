@@ -3,28 +3,31 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pycontroller.problem import InputError
 from pycontroller.simulator.inputs import limits
+from pycontroller.simulator.inputs.coordinates import ANTENNA_M, Array
 from pycontroller.simulator.inputs.flows import Flows, FlowSpec
 from pycontroller.simulator.inputs.geometry import components, link_range_m, points_in_disc
-from pycontroller.simulator.inputs.movement import Array, random_waypoints, traced_waypoints
-from pycontroller.simulator.inputs.ns2_trace import MobilityTrace
+from pycontroller.simulator.inputs.movement import position_at, random_waypoints
+from pycontroller.simulator.inputs.names import Roster
+from pycontroller.simulator.inputs.population import ALWAYS, Population
 from pycontroller.simulator.inputs.scenario import (
     Scenario,
-    given_positions,
+    given_population,
     has_cell,
     mean_ue_count,
+    movement_end_s,
 )
+from pycontroller.simulator.inputs.tracks import Stay
 
 # A random stream for each purpose, so that changing one setting redraws as little as it can.
 _POSITIONS, _ARRIVALS, _ENDPOINTS, _MOVEMENT = range(4)
 
-_MOVEMENT_MARGIN_S = 10.0
-"""How long UEs keep moving after the last flow must have drained."""
 _MEAN_LEG_RADII = 128 / (45 * math.pi)
 """The mean distance between two uniform points in a unit disc."""
 
@@ -39,21 +42,50 @@ class Workload:
     """A flow's id is its index. Given flows keep their order, which need not be that of time."""
     waypoints: dict[int, Array]
     """For each UE that moves, shape (k, 3): t in s, rising strictly from 0, then x and y."""
+    heights_m: dict[int, Array] = field(default_factory=dict)
+    """For each UE whose antenna is not always at 1.5 m: its height at each waypoint, or the one."""
+    presence: dict[int, tuple[Stay, ...]] = field(default_factory=dict)
+    """For each UE that is absent at some time: when it enters, and leaves (or infinity), in s."""
+    names: tuple[str, ...] | None = None
+    """By UE, if its file names them."""
+
+    def path(self, ue: int) -> Array:
+        """Rows of (t, x, y, z): the UE's waypoints, or the one place where it stands."""
+        flat = self.waypoints.get(ue, np.array([(0, *self.positions[ue])]))
+        return np.column_stack((flat, self.heights_m.get(ue, np.full(len(flat), ANTENNA_M))))
 
 
 def draw_workload(scenario: Scenario) -> Workload:
     """The scenario's workload, or an InputError if it is over a limit."""
-    positions = _positions(scenario)
+    ues = given_population(scenario) or _draw_ues(scenario)
     if isinstance(scenario.flows, Flows):
-        scenario.flows.check_ues(len(positions))
+        scenario.flows.check_ues(len(ues.paths))
         flows = tuple(scenario.flows)
     else:
-        flows = _draw_flows(scenario, positions)
+        flows = _draw_flows(scenario, ues)
     _limit("flows", len(flows), limits.MAX_FLOWS)
     _limit("destinations", sum(len(f.destinations) for f in flows), limits.MAX_DESTINATIONS)
     payload_bytes = sum(flow.duration * flow.kbps * 125 for flow in flows)
     _limit("packets", payload_bytes / scenario.packet_bytes, limits.MAX_PACKETS)
-    return Workload(positions, flows, _waypoints(scenario, positions, flows))
+
+    last_end_s = max([scenario.duration, *(flow.start + flow.duration for flow in flows)])
+    count = _ues_in_time(ues, flows, last_end_s + scenario.wait_limit_ms / 1000)
+    if has_cell(scenario) and count > limits.MAX_CELL_UES:
+        raise InputError(
+            f"the scenario has {count:,} UEs, but an LTE cell holds at most "
+            f"{limits.MAX_CELL_UES}; use fewer, or mode d2d with the ideal control plane"
+        )
+    paths = ues.paths[:count]
+    if scenario.speed_mps > 0:
+        paths = _draw_paths(scenario, paths, movement_end_s(scenario, last_end_s))
+    return Workload(
+        np.array([path[0, 1:3] for path in paths]).reshape(-1, 2),
+        flows,
+        {ue: path[:, :3] for ue, path in enumerate(paths) if len(path) > 1},
+        {ue: path[:, 3] for ue, path in enumerate(paths) if (path[:, 3] != ANTENNA_M).any()},
+        {ue: stays for ue, stays in ues.presence.items() if ue < count},
+        ues.roster.names and ues.roster.names[:count],
+    )
 
 
 def _limit(things: str, count: float, most: int) -> None:
@@ -67,32 +99,49 @@ def _stream(scenario: Scenario, *key: int) -> np.random.Generator:
     )
 
 
-def _positions(scenario: Scenario) -> Array:
-    given = given_positions(scenario)
-    if given is None:
-        rng = _stream(scenario, _POSITIONS)
-        count = int(rng.poisson(mean_ue_count(scenario)))
-        positions = points_in_disc(rng, count, scenario.cell_radius_m)
-    else:
-        positions = np.array(given, dtype=np.float64).reshape(-1, 2)
-    _limit("UEs", len(positions), limits.MAX_UES)
-    if has_cell(scenario) and len(positions) > limits.MAX_CELL_UES:
-        raise InputError(
-            f"the scenario has {len(positions):,} UEs, but an LTE cell holds at most "
-            f"{limits.MAX_CELL_UES}; use fewer, or mode d2d with the ideal control plane"
-        )
-    return positions
+def _draw_ues(scenario: Scenario) -> Population:
+    rng = _stream(scenario, _POSITIONS)
+    count = int(rng.poisson(mean_ue_count(scenario)))
+    _limit("UEs", count, limits.MAX_UES)
+    points = points_in_disc(rng, count, scenario.cell_radius_m).tolist()
+    paths = tuple(np.array([(0, x, y, ANTENNA_M)]) for x, y in points)
+    return Population(paths, {}, Roster(None), ())
 
 
-def _draw_flows(scenario: Scenario, positions: Array) -> tuple[FlowSpec, ...]:
-    count = len(positions)
-    if count < 2 or scenario.flow_rate == 0:
+def _ues_in_time(ues: Population, flows: tuple[FlowSpec, ...], end_s: float) -> int:
+    """How many UEs the run needs. The last ones of a trace may enter when all flows have ended."""
+    count = len(ues.paths)
+    named = max((max(flow.source, *flow.destinations) for flow in flows), default=0)
+    while count - 1 > named and ues.presence.get(count - 1, ALWAYS)[0][0] >= end_s:
+        count -= 1
+    return count
+
+
+def _present(ues: Population, time_s: float) -> NDArray[np.intp]:
+    present = np.ones(len(ues.paths), dtype=bool)
+    for ue, stays in ues.presence.items():
+        present[ue] = any(enter <= time_s < leave for enter, leave in stays)
+    return np.flatnonzero(present)
+
+
+def _groups(
+    scenario: Scenario, ues: Population, among: NDArray[np.intp], time_s: float
+) -> NDArray[np.intp]:
+    """A label for each UE of `among`. A flow's destinations have the label of its source."""
+    if scenario.destination_scope != "component":
+        return np.zeros(len(among), dtype=np.intp)
+    loss_db = scenario.tx_dbm_per_rb - scenario.noise_dbm_per_rb - scenario.link_snr_db
+    positions = np.array([position_at(ues.paths[ue], time_s) for ue in among])
+    return components(positions, link_range_m(loss_db, scenario.antenna_height_m))
+
+
+def _draw_flows(scenario: Scenario, ues: Population) -> tuple[FlowSpec, ...]:
+    if len(ues.paths) < 2 or scenario.flow_rate == 0:
         return ()
-    groups = np.zeros(count, dtype=np.intp)
-    if scenario.destination_scope == "component":
-        loss_db = scenario.tx_dbm_per_rb - scenario.noise_dbm_per_rb - scenario.link_snr_db
-        groups = components(positions, link_range_m(loss_db, scenario.antenna_height_m))
-    per_flow = (np.bincount(groups)[groups].mean() - 1) * scenario.destination_probability
+    present = _present(ues, 0)
+    groups = _groups(scenario, ues, present, 0)
+    others = np.bincount(groups)[groups].mean() - 1 if len(groups) else 0
+    per_flow = others * scenario.destination_probability
     expected = scenario.flow_rate * scenario.duration * float(per_flow)
     _limit("expected destinations", expected, limits.MAX_DESTINATIONS)
 
@@ -102,31 +151,29 @@ def _draw_flows(scenario: Scenario, positions: Array) -> tuple[FlowSpec, ...]:
     while (start := start + arrivals.exponential() / scenario.flow_rate) < scenario.duration:
         duration = arrivals.exponential(scenario.mean_flow_duration_s)
         kbps = scenario.rates_kbps[int(arrivals.random() * len(scenario.rates_kbps))]
-        source = int(endpoints.integers(count))
-        chosen = endpoints.random(count) < scenario.destination_probability
+        if ues.presence:
+            present = _present(ues, start)
+            groups = _groups(scenario, ues, present, start)
+        if len(present) < 2:
+            continue
+        source = int(endpoints.integers(len(present)))
+        chosen = endpoints.random(len(present)) < scenario.destination_probability
         chosen &= groups == groups[source]
         chosen[source] = False
         if chosen.any():
             duration = min(max(duration, limits.MIN_TIME_S), limits.MAX_TIME_S)
-            destinations = tuple(np.flatnonzero(chosen).tolist())
-            flows.append(FlowSpec(start, duration, source, destinations, kbps))
+            destinations = tuple(present[chosen].tolist())
+            flows.append(FlowSpec(start, duration, int(present[source]), destinations, kbps))
     return tuple(flows)
 
 
-def _waypoints(
-    scenario: Scenario, positions: Array, flows: tuple[FlowSpec, ...]
-) -> dict[int, Array]:
-    last_end_s = max([scenario.duration, *(flow.start + flow.duration for flow in flows)])
-    end_s = last_end_s + (scenario.wait_limit_ms + scenario.drain_limit_ms) / 1000
-    end_s += _MOVEMENT_MARGIN_S
-    if isinstance(scenario.mobility_trace, MobilityTrace):
-        return traced_waypoints(scenario.mobility_trace, positions, end_s)
-    if scenario.speed_mps == 0:
-        return {}
+def _draw_paths(scenario: Scenario, starts: tuple[Array, ...], end_s: float) -> tuple[Array, ...]:
     radius_m, speed_mps = scenario.cell_radius_m, scenario.speed_mps
-    legs = len(positions) * speed_mps * end_s / (_MEAN_LEG_RADII * radius_m)
+    legs = len(starts) * speed_mps * end_s / (_MEAN_LEG_RADII * radius_m)
     _limit("expected waypoints", legs, limits.MAX_WAYPOINTS)
-    return {
-        ue: random_waypoints(_stream(scenario, _MOVEMENT, ue), start, radius_m, speed_mps, end_s)
-        for ue, start in enumerate(positions)
-    }
+    return tuple(
+        random_waypoints(
+            _stream(scenario, _MOVEMENT, ue), start[0, 1:].tolist(), radius_m, speed_mps, end_s
+        )
+        for ue, start in enumerate(starts)
+    )

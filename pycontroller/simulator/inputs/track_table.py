@@ -1,0 +1,145 @@
+"""Reads movement from a table of time, id and position, such as a GPS log."""
+
+from __future__ import annotations
+
+import hashlib
+import math
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+
+from pycontroller.problem import InputError
+from pycontroller.problem.values import show
+from pycontroller.simulator.inputs import limits
+from pycontroller.simulator.inputs.coordinates import Array, box_of
+from pycontroller.simulator.inputs.position_table import (
+    COLUMNS,
+    POSITION_LAYOUTS,
+    is_in_degrees,
+    read_points,
+)
+from pycontroller.simulator.inputs.rules import located
+from pycontroller.simulator.inputs.table import Column, Row, Table, read_table
+from pycontroller.simulator.inputs.times import TRACE_TIME, clock_seconds, date_seconds
+from pycontroller.simulator.inputs.tracks import Stay, Track, Tracks, Window
+
+_COLUMNS = {
+    **{name: column for name, column in COLUMNS.items() if name != "name"},
+    "id": Column(aliases=(*COLUMNS["id"].aliases, *COLUMNS["name"].aliases, "name"), numeric=False),
+    "time ms": Column(aliases=("timestamp ms", "t ms")),
+}
+_LAYOUTS = [(time, "id", *place) for time in ("time", "time ms") for place in POSITION_LAYOUTS]
+_LONG_GAP_S = 60
+_LONG_GAP_STEPS = 10
+
+
+def read_track_table(path: Path, window: Window | None) -> Tracks:
+    """The part of the table that `window` needs, or all of it."""
+    table = read_table(path, _COLUMNS, _LAYOUTS, limits.MAX_WAYPOINTS)
+    # SUMO writes a row with the time alone for a step without vehicles.
+    located_rows = [_has_position(table, row) for row in table.rows]
+    rows = [row for row, has in zip(table.rows, located_rows, strict=True) if has]
+    if not rows:
+        raise InputError(f"{path}: the table has no positions")
+    points, warnings = read_points(table, rows)
+    times = _times(table)
+    samples = np.column_stack((times[located_rows], points))
+    steps = np.unique(times)
+
+    by_name: dict[str, list[int]] = defaultdict(list)
+    for index in np.argsort(samples[:, 0], kind="stable").tolist():
+        by_name[rows[index].cells["id"]].append(index)
+    if "" in by_name:
+        raise InputError(f"{table.place(rows[by_name[''][0]])}: id is empty; fill it in")
+    if len(by_name) == len(rows) > len(steps) / 2 and len(steps) > 1:
+        warnings.append(
+            f"{path}: no id has a second row; if that column only counts the rows, delete it, "
+            "and name the column that tells the UEs apart id"
+        )
+    tracks = []
+    digest = hashlib.sha256()
+    for name, indices in by_name.items():
+        own = _without_repeats(table, name, samples[indices], [rows[i] for i in indices])
+        tracks.append(Track(name, own, _stays(own[:, 0], steps)))
+        digest.update(repr((name, tracks[-1].stays, is_in_degrees(table))).encode() + own.tobytes())
+    warnings += _doubts(table, tracks)
+
+    first_s = float(samples[:, 0].min())
+    span = window.span(first_s) if window else (-math.inf, math.inf)
+    kept = tuple(filter(None, (track.within(*span) for track in tracks)))
+    facts = span, first_s, box_of(points), is_in_degrees(table), tuple(warnings)
+    return Tracks(digest.hexdigest(), kept, *facts, path.absolute(), str(path))
+
+
+def _has_position(table: Table, row: Row) -> bool:
+    return any(row.cells.get(name) for name in ("id", "x", "y", "lon", "lat"))
+
+
+def _times(table: Table) -> Array:
+    """Each row's time in seconds. Dates count from the earliest."""
+    column, unit_s = ("time", 1.0) if "time" in table.header else ("time ms", 0.001)
+    times, dated = [], set()
+    for row in table.rows:
+        with located(table.place(row)):
+            text = row.cells[column]
+            seconds = clock_seconds(text)
+            if seconds is not None and row.cells.get("date"):
+                text, seconds = f"{row.cells['date']} {text}", None
+            dated.add(seconds is None and ":" in text)
+            if len(dated) > 1:
+                raise InputError(f"some times have a date and some have none: {show(text)}")
+            if seconds is None:
+                seconds = date_seconds(text) if ":" in text else table.number("time", text) * unit_s
+            if seconds > limits.MAX_TRACE_TIME_S:
+                raise InputError(
+                    f"time {show(text)} is too large for seconds; for milliseconds, name the "
+                    "column time_ms"
+                )
+            times.append(TRACE_TIME.check("time", seconds))
+    origin_s = min(times) if True in dated else 0.0
+    return np.array([round(time_s - origin_s, 6) for time_s in times])
+
+
+def _without_repeats(table: Table, name: str, samples: Array, rows: list[Row]) -> Array:
+    repeated = np.diff(samples[:, 0]) == 0
+    clashes = np.flatnonzero(repeated & np.diff(samples, axis=0).any(axis=1))
+    if len(clashes):
+        first, second = rows[clashes[0]], rows[clashes[0] + 1]
+        raise InputError(
+            f"{table.place(second)}: {show(name)} is elsewhere at the same time, in line "
+            f"{first.line}; give each UE an id of its own, and each of its rows its own time"
+        )
+    return np.compress(np.append(True, ~repeated), samples, axis=0)
+
+
+def _stays(times: Array, steps: Array) -> tuple[Stay, ...]:
+    """A UE has left when its next row is overdue: by its own pace, or by the table's next time."""
+    if len(times) == 1:
+        return ((float(times[0]), math.inf),)
+    gaps = np.diff(times)
+    pace_s = float(np.sort(gaps)[(len(gaps) - 1) // 2])
+    breaks = np.flatnonzero(gaps > max(_LONG_GAP_S, _LONG_GAP_STEPS * pace_s))
+    firsts, lasts = times[np.append(0, breaks + 1)], times[np.append(breaks, -1)]
+    following = np.append(steps, math.inf)[np.searchsorted(steps, lasts, side="right")]
+    return tuple(zip(firsts.tolist(), np.minimum(following, lasts + pace_s).tolist(), strict=True))
+
+
+def _doubts(table: Table, tracks: list[Track]) -> list[str]:
+    found = []
+    if lone := [track.name for track in tracks if len(track.points) == 1]:
+        found.append(
+            f"{table.path}: {show(lone)} have one row each, and stand there from then on; "
+            "give a UE a second row to have it leave"
+        )
+    if broken := [track.name for track in tracks if len(track.stays) > 1]:
+        found.append(
+            f"{table.path}: {show(broken)} are absent during gaps of over {_LONG_GAP_S} s in "
+            "their rows; add rows to keep them present"
+        )
+    for name in table.unused(r"person [xy]|active|present|online")[:1]:
+        found.append(
+            f"{table.path}: the column {name!r} is ignored; each row places the UE of its id, "
+            "which is present from its first row to its last"
+        )
+    return found
