@@ -27,8 +27,8 @@ HEIGHT = Number(-MAX_DISTANCE_M, MAX_DISTANCE_M)
 ANTENNA_M = 1.5
 """A UE's height above the ground, unless a file gives another."""
 _TALL_M = 300
-_HUDDLE_M = 10
-"""The default loss model treats all shorter distances alike."""
+_HUDDLE_M = 5
+"""A whole cell fits in this, if its kilometres or degrees are read as metres."""
 
 
 @dataclass(frozen=True)
