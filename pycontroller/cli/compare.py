@@ -21,8 +21,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> int:
     from pycontroller.problem import InputError
-    from pycontroller.study.compare import ModeFailedError, compare_modes, plan_comparison
-    from pycontroller.study.comparison import comparison_text
+    from pycontroller.study.mode_runs import ModeFailedError, compare_modes, plan_comparison
+    from pycontroller.study.mode_table import comparison_text
 
     if args.mode or any(text.partition("=")[0].strip() == "mode" for text in args.set):
         raise InputError("compare runs all three modes; drop the mode, or use d2d run")

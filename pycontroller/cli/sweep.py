@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import json
-import re
 import shlex
 import sys
 from collections.abc import Callable, Iterator
@@ -50,19 +49,24 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--seeds", type=int, default=10, metavar="N", help="seeds a point, from --seed (default 10)"
     )
     parser.add_argument("--jobs", type=int, metavar="N", help="processes (default: one a core)")
-    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask scheduler")
+    parser.add_argument(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="run on this Dask scheduler; the cell's is --set scheduler=NAME",
+    )
     options.add_output_options(parser)
     parser.epilog = f"--out is {_DEFAULT_OUT} by default. Repeat the command to resume it."
 
 
 def main(args: argparse.Namespace) -> int:
     from pycontroller.study import sweep
-    from pycontroller.study.metrics import PLOTTED
+    from pycontroller.study.metrics import METRICS, cells_of
+    from pycontroller.study.sweeping.results import paired_axes
 
     scenario = options.scenario_from(args)
     vary = _vary_from(args, scenario)
     lists = args.controller or ["jrw"]
-    controllers = [name.strip() for text in lists for name in text.split(",")]
+    controllers = [name.strip() for text in lists for name in _split(text)]
     out = args.out or _DEFAULT_OUT
     try:
         with stdout_to_stderr(), _progress(out) as on_progress:
@@ -80,8 +84,14 @@ def main(args: argparse.Namespace) -> int:
         print(f"Finished runs are kept in {out}. Repeat the command to resume.", file=sys.stderr)
         raise
     if args.json:
-        means = {metric: done.means(metric) for metric in PLOTTED}
-        print(json.dumps({"runs": len(done.runs), "failed": len(done.failures), "means": means}))
+        counts = {"runs": len(done.runs), "failed": len(done.failures)}
+        means = {metric: done.means(metric) for metric in METRICS}
+        differences = {
+            metric: [row for key in paired_axes(done) for row in done.differences(metric, key)]
+            for metric in METRICS
+        }
+        cells = cells_of(done.runs)
+        print(json.dumps(counts | {"means": means, "differences": differences, "cells": cells}))
     else:
         print(done)
         print(f"\nSaved in {out}. For a page with the figures: d2d report {shlex.quote(str(out))}")
@@ -90,6 +100,17 @@ def main(args: argparse.Namespace) -> int:
         print(f"d2d: error: {first['run']}:", *first["error"].splitlines(), file=sys.stderr)
         print(f"All failures, with their tracebacks: {out / 'failures.csv'}", file=sys.stderr)
     return 1 if done.failures else 0
+
+
+def _split(text: str) -> list[str]:
+    """A comma inside brackets belongs to one item, as in `[25,50],[200]` or `jrw(a=1,b=2),bfs`."""
+    items: list[str] = []
+    for piece in text.split(","):
+        if items and sum(map(items[-1].count, "([")) > sum(map(items[-1].count, ")]")):
+            items[-1] += "," + piece
+        else:
+            items.append(piece)
+    return items
 
 
 def _vary_from(args: argparse.Namespace, scenario: Scenario) -> dict[str, list[Any]]:
@@ -106,8 +127,7 @@ def _vary_from(args: argparse.Namespace, scenario: Scenario) -> dict[str, list[A
             raise InputError(f"--vary takes KEY=V1,V2, such as mcs=12,20, not {assignment!r}")
         if key in vary or key in fixed:
             raise InputError(f"{key} is given twice; keep one --vary {key}=V1,V2")
-        # A comma inside brackets belongs to one value, as in rates_kbps=[25,50],[200].
-        vary[key] = [scenario.parse_setting(key, v) for v in re.split(r",(?![^\[]*\])", text)]
+        vary[key] = [scenario.parse_setting(key, v) for v in _split(text)]
 
     fixed |= read_settings(args.scenario).keys()
     paper = {}

@@ -6,7 +6,7 @@ import csv
 import fcntl
 import json
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, TextIO
@@ -14,7 +14,7 @@ from typing import Any, TextIO
 from pycontroller.problem import InputError
 
 FORMAT = 1
-"""The version of the tables and of a sweep's own files. A result carries its own."""
+"""The version of the tables, failures and figure lists. Results and manifests have their own."""
 
 Row = dict[str, Any]
 Location = str | os.PathLike[str]
@@ -75,11 +75,6 @@ def parsing(path: Path) -> Iterator[None]:
         raise InputError(f"{path}: {error}") from None
     except (KeyError, TypeError, ValueError, AttributeError) as error:
         raise InputError(f"{path} is damaged: {error!r}") from None
-
-
-def check_format(data: Mapping[str, Any]) -> None:
-    if data.get("format") != FORMAT:
-        raise InputError(f"format {data.get('format')!r} is unknown; this release reads {FORMAT}")
 
 
 def _cell(value: Any) -> Any:

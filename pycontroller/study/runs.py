@@ -8,6 +8,7 @@ from pathlib import Path
 
 from pycontroller.problem import Controller, Frame, InputError, Plan
 from pycontroller.simulator import simulate
+from pycontroller.simulator.experiment import TRACE_FILES
 from pycontroller.simulator.inputs import Scenario
 from pycontroller.simulator.result import Result
 from pycontroller.study.files import (
@@ -19,16 +20,11 @@ from pycontroller.study.files import (
     write_json,
 )
 from pycontroller.study.identity import run_id, settings_of
-from pycontroller.study.tables import TABLE_FILES, context_row, writing_tables
+from pycontroller.study.tables import TABLE_FILES, RunRow, context_row, writing_tables
 
 RESULT_FILE = "result.json"
-_RECORDINGS = {
-    "frames": "frames",
-    "packets": "packets.csv",
-    "hops": "hops.csv",
-    "blocks": "blocks.csv",
-    "pcap": "sidelink.pcap",
-}
+RECORDINGS = {"frames": "frames", **TRACE_FILES}
+"""What a run can record, and its name in the folder."""
 
 
 def run_and_save(
@@ -47,10 +43,10 @@ def run_and_save(
     out = Path(out)
     wanted = list(dict.fromkeys([record] if isinstance(record, str) else record))
     for kind in wanted:
-        if kind not in _RECORDINGS:
-            raise InputError(f"cannot record {kind!r}; choose from {', '.join(_RECORDINGS)}")
+        if kind not in RECORDINGS:
+            raise InputError(f"cannot record {kind!r}; choose from {', '.join(RECORDINGS)}")
     # The result goes last: where it exists, the folder is complete.
-    entries = [*(_RECORDINGS[kind] for kind in wanted), *TABLE_FILES, RESULT_FILE]
+    entries = [*(RECORDINGS[kind] for kind in wanted), *TABLE_FILES, RESULT_FILE]
     with locked(out):
         # The report would take another run's frames for this one's.
         refuse_existing(out, [RESULT_FILE, *entries, "frames"])
@@ -88,7 +84,7 @@ def save_run(folder: Path, result: Result, controller: str) -> None:
     """Write the tables and the result."""
     settings = settings_of(result.scenario)
     context = context_row(result, controller, run_id(settings, controller), settings)
-    with writing_tables(folder, result, context) as add:
+    with writing_tables(folder, [RunRow.of(result, context)]) as add:
         add(result, context)
     save_result(folder, result, controller)
 

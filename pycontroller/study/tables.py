@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import fields
+from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pycontroller.simulator.result import LOSS_CAUSES, FlowRecord, Result
 from pycontroller.study.files import FORMAT, Row, table
@@ -53,6 +54,21 @@ def figures_row(result: Result) -> Row:
     return row
 
 
+class RunRow(NamedTuple):
+    """A run without its flows. One of an earlier format may lack columns that others have."""
+
+    context: Row
+    figures: Row
+    timing: Row
+
+    @classmethod
+    def of(cls, result: Result, context: Row) -> RunRow:
+        return cls(context, figures_row(result), result.timing)
+
+    def flat(self) -> Row:
+        return self.context | self.figures | {f"timing_{k}": v for k, v in self.timing.items()}
+
+
 def _losses(lost: Mapping[str, int]) -> Row:
     return {f"lost_{cause}": lost.get(cause, 0) for cause in LOSS_CAUSES}
 
@@ -73,19 +89,20 @@ def _flow_row(flow: FlowRecord) -> Row:
 
 
 @contextmanager
-def writing_tables(
-    folder: Path, example: Result, example_context: Row
-) -> Iterator[Callable[[Result, Row], None]]:
-    """Yield a function that adds a run to `TABLE_FILES`. The example gives the columns."""
-    first, last = list(example_context)[:2], list(example_context)[2:]
+def writing_tables(folder: Path, runs: Sequence[RunRow]) -> Iterator[Callable[[Result, Row], None]]:
+    """Yield a function that adds a run to `TABLE_FILES`, which get every column of `runs`."""
+    context, figures, timing = (
+        list(dict.fromkeys(chain.from_iterable(part))) for part in zip(*runs, strict=True)
+    )
+    first, last = context[:2], context[2:]
     with ExitStack() as stack:
 
         def opened(name: str, columns: list[str], with_json: bool) -> Any:
             path = folder / name
             return stack.enter_context(table(path, first + columns + last, with_json=with_json))
 
-        add_run = opened("runs.csv", list(figures_row(example)), True)
-        add_timing = opened("timing.csv", list(example.timing), False)
+        add_run = opened("runs.csv", figures, True)
+        add_timing = opened("timing.csv", timing, False)
         add_flow = opened("flows.csv", _FLOW_COLUMNS, True)
         add_hop = opened("tree_hops.csv", _HOP_COLUMNS, False)
 

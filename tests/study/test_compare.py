@@ -6,7 +6,7 @@ import pytest
 from pycontroller.cli.main import main
 from pycontroller.simulator import DestinationRecord
 from pycontroller.study import load_run, write_report
-from pycontroller.study.comparison import comparison_text, delivery_and_delay
+from pycontroller.study.mode_table import comparison_text, delivery_and_delay
 from support.study import d2d
 
 # UE 3 hears no other UE, so only the cell can carry the second flow.
@@ -58,6 +58,10 @@ def test_the_offloaded_flows_are_compared_like_for_like(compared):
         assert table.loc["copy_delay_mean_ms", mode] != pytest.approx(expected)
     text = comparison_text(results)
     assert "carry all 2 flows. d2d carries only the 1 that it offloads, and has no cell" in text
+    assert "Cell: lte, scheduler cqa." in text
+    # 20 of the 25 copies belong to the flow that is offloaded.
+    assert list(table.loc["sidelink_share", ["lte", "d2d", "hybrid"]]) == [0, 0.8, 0.8]
+    assert list(table.loc["kept_ratio", ["lte", "d2d", "hybrid"]]) == [0, 0.5, 0.5]
 
 
 def test_copies_weigh_equally(compared):

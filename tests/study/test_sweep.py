@@ -135,8 +135,8 @@ def test_unlike_results_are_never_mixed(tmp_path, monkeypatch):
     assert len(again().runs) == 1
     assert ((tmp_path / "out/sweep.json").read_bytes(), stamps(tmp_path / "out")) == before
 
-    (tmp_path / "out/sweep.json").write_text(json.dumps({"format": 2}))
-    with pytest.raises(InputError, match="format 2 is unknown"):
+    (tmp_path / "out/sweep.json").write_text(json.dumps({"format": 99}))
+    with pytest.raises(InputError, match="format 99"):
         again()
 
 

@@ -10,11 +10,12 @@ from matplotlib.figure import Figure
 
 from pycontroller.cli.main import main
 from pycontroller.study import Sweep, write_report
-from pycontroller.study.metrics import PLOTTED
+from pycontroller.study.metrics import METRICS
 from pycontroller.study.plots.curves import Curves, draw_curves
 from pycontroller.study.sweeping.figures import draw_figures, plan_plots
 from support.study import SMALL_OPTIONS
 
+NO_CELL = {"mode": "d2d", "control_plane": "ideal"}
 DENSITIES, RATES = [10, 15, 20, 25, 30, 35, 40], [5, 10, 15, 20]
 
 
@@ -63,6 +64,7 @@ def test_the_grid_that_the_options_stand_for(monkeypatch, options, expected):
         ("--ues u.csv --vary density=1,2", "density has no effect"),
         ("--jobs 2 --scheduler unused", "drop one"),
         ("--scheduler=", "address is empty"),
+        ("--scheduler CQA", "--set scheduler=cqa"),
     ],
 )
 def test_bad_options_get_one_line(capfd, options, message):
@@ -72,7 +74,18 @@ def test_bad_options_get_one_line(capfd, options, message):
     assert not Path("results").exists()
 
 
-def test_a_sweep_with_a_failure_and_awkward_names(capfd):
+def test_a_comma_within_a_controllers_options_does_not_part_it(monkeypatch):
+    def record(scenario, controllers, out, **_):
+        calls.append(controllers)
+        return Sweep(out, (), (), ())
+
+    calls = []
+    monkeypatch.setattr("pycontroller.study.sweeping.sweep.sweep", record)
+    assert main(["sweep", "--controller", "bfs,mine.py:Mine(a=1, b=[2,3]), fast"]) == 0
+    assert calls == [["bfs", "mine.py:Mine(a=1, b=[2,3])", "fast"]]
+
+
+def test_a_sweep_with_a_failure_and_awkward_names(capfd, monkeypatch):
     name = "=<b>$x^$.py"
     Path(name).write_text(
         "from pycontroller.controllers import Bfs\nprint('hello')\nok = Bfs()\n"
@@ -83,23 +96,28 @@ def test_a_sweep_with_a_failure_and_awkward_names(capfd):
     printed = json.loads(capfd.readouterr().out)
     assert (printed["runs"], printed["failed"], len(printed["means"]["mean_height"])) == (8, 4, 4)
     assert set(pd.read_csv("out/means.csv")["controller"]) == {"bfs", f"'{name}:ok"}
-    for metric in printed["means"]:
+    assert {row["mean"] for row in printed["differences"]["sidelink_share"]} == {0}
+    assert set(pd.read_csv("out/paired_differences.csv")["baseline"]) == {"bfs", f"'{name}:ok"}
+    for metric in printed["means"].keys() - {"decisions"}:
         assert Path(f"out/figures/{metric}-flow_rate=5.pdf").read_bytes().startswith(b"%PDF")
         assert Path(f"out/figures/{metric}-flow_rate=5.png").read_bytes().startswith(b"\x89PNG")
 
     next(Path("out/runs").glob("bfs*/result.json")).unlink()
+    monkeypatch.setattr("pycontroller.study.sweeping.figures.draw_curves", lambda *_: None)
     page = write_report("out").read_text()
-    assert page.count('src="data:image/png') == 5
+    assert page.count('src="data:image/png') == 10 + 7
+    assert "Each controller minus =&lt;b&gt;" in page
     assert not re.search(r"<[bi]>|https?:", page)
     for text in ("=&lt;b&gt;", "ValueError: &lt;i&gt;", "4 of 11 runs failed", "Unfinished: 1 "):
         assert text in page
     assert len(pd.read_csv("out/runs.csv")) == 7
 
 
-def planned(varied, points):
-    runs = tuple(dict(zip([*varied, "controller"], point, strict=True)) for point in points)
+def planned(varied, points, between=None):
+    runs = tuple(dict(zip([*varied, "controller", "seed"], (*p, 1), strict=True)) for p in points)
     plots = plan_plots(Sweep(Path(), varied, runs, ()))
-    return [(p.x, p.by, p.fixed) for p in plots if p.metric == "offload_ratio"]
+    wanted = (p for p in plots if (p.metric, p.between) == ("offload_ratio", between))
+    return [(p.x, p.by, p.fixed) for p in wanted]
 
 
 def test_which_plots_a_grid_gets():
@@ -110,14 +128,28 @@ def test_which_plots_a_grid_gets():
         ("density", "controller", {"flow_rate": 5}),
         ("density", "controller", {"flow_rate": 15}),
     ]
+    assert planned(("density", "flow_rate"), paper, "controller") == [
+        ("density", "controller", {"flow_rate": 5}),
+        ("density", "controller", {"flow_rate": 15}),
+    ]
     mixed = [(mode, mcs, "a") for mode in ("lte", "hybrid") for mcs in (1, 2)]
     assert planned(("mode", "mcs"), mixed) == [("mcs", "mode", {"controller": "a"})]
+    assert planned(("mode", "mcs"), mixed, "mode") == [("mcs", "mode", {"controller": "a"})]
     assert planned(("mcs",), [(1, "a"), (1, "b")]) == [("controller", None, {"mcs": 1})]
 
 
 def test_figures_of_a_smaller_grid_go_and_the_users_stay(tmp_path, monkeypatch):
     def draw(controllers):
-        runs = tuple({"controller": c, **dict.fromkeys(PLOTTED, 1)} for c in controllers)
+        runs = tuple(
+            {
+                "controller": c,
+                "n": len(controllers),
+                "seed": 1,
+                **NO_CELL,
+                **dict.fromkeys(METRICS, 1),
+            }
+            for c in controllers
+        )
         draw_figures(Sweep(tmp_path, (), runs, ()))
 
     monkeypatch.setattr(
@@ -134,11 +166,33 @@ def test_figures_of_a_smaller_grid_go_and_the_users_stay(tmp_path, monkeypatch):
     assert {p.stem for p in tmp_path.glob("figures/*.png")} == {"mine", "mean_height-n=2"}
 
 
-def test_a_plot_shows_the_means_and_intervals_of_its_own_rows(tmp_path, monkeypatch):
-    figures = []
-    monkeypatch.setattr(Figure, "savefig", lambda f, path, **_: (figures.append(f), path.touch()))
+@pytest.fixture
+def figures(monkeypatch):
+    drawn = []
+    monkeypatch.setattr(Figure, "savefig", lambda f, path, **_: (drawn.append(f), path.touch()))
+    return drawn
+
+
+def test_a_plot_shows_n_and_the_failed_runs_and_a_ratio_ends_at_1(tmp_path, monkeypatch, figures):
+    def rows(points):
+        return tuple({"density": d, "controller": "a", "seed": s} for d, s in points)
+
+    good = rows([(10, 1), (10, 2), (10, 3), (20, 1), (20, 2)])
+    runs = tuple(row | NO_CELL | {"delivery_ratio": 1.1 - row["seed"] / 10} for row in good)
+    monkeypatch.setattr("pycontroller.study.sweeping.figures.METRICS", ["delivery_ratio"])
+    draw_figures(Sweep(tmp_path, ("density",), runs, rows([(20, 3), (30, 1), (30, 2)])))
+    [axes] = figures[0].axes
+    assert "n = 3 seeds unless marked; 3 failed" in axes.get_title()
+    marks = {text.xy[0]: text.get_text() for text in axes.texts}
+    assert marks == {20: "n=2 1✗", 30: "n=0 2✗"}
+    bars = [bar[:, 1].tolist() for bar in axes.containers[0].lines[2][0].get_segments()[:2]]
+    assert bars == [pytest.approx([0.6516, 1], abs=1e-3), pytest.approx([0.3147, 1], abs=1e-3)]
+
+
+def test_a_plot_shows_the_means_and_intervals_of_its_own_rows(tmp_path, figures):
     means = [
-        {"density": d, "mcs": m, "controller": c, "mean": d + m + (c == "b") * 100, "ci95": m / 2}
+        {"density": d, "mcs": m, "controller": c, "n": 2, "failed": 0}
+        | {"mean": d + m + 100 * (c == "b"), "low": d + m / 2, "high": d + 1.5 * m}
         for d in (20, 10)
         for m in (2, 1)
         for c in "ab"

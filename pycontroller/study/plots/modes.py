@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -10,7 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter
 
 from pycontroller.simulator.result import Result
-from pycontroller.study.comparison import (
+from pycontroller.study.metrics import show
+from pycontroller.study.mode_table import (
     MODES,
     Line,
     carried_lines,
@@ -18,10 +20,11 @@ from pycontroller.study.comparison import (
     offloaded_heading,
     offloaded_lines,
 )
-from pycontroller.study.metrics import show
 from pycontroller.study.plots.style import COLOURS, drawing
 
 _PANELS = (
+    *("offload_ratio", "kept_ratio", "sidelink_share", "released_flows"),
+    *("mean_delay_ms", "complete_ratio", "decisions", "unproven_decisions"),
     *("delivery_ratio", "copy_delay_mean_ms", "copy_delay_p95_ms", "goodput_kbps"),
     *("uplink_rbs", "downlink_rbs", "uplink_bytes", "downlink_bytes"),
     *("sidelink_rbs", "signalling_bytes"),
@@ -38,7 +41,7 @@ def draw_modes(stem: Path, results: Mapping[str, Result], controller: str) -> No
         )
     hybrid = results["hybrid"]
 
-    with drawing(stem, 7.2, 6.6) as figure:
+    with drawing(stem, 7.2, 9.6) as figure:
         figure.suptitle(
             f"{hybrid.ues} UEs, {hybrid.flows} flows, seed {hybrid.scenario.seed}, "
             f"controller {controller[-40:]}",
@@ -49,7 +52,7 @@ def draw_modes(stem: Path, results: Mapping[str, Result], controller: str) -> No
             replace(x, label=f"{heading}:\n{x.label}") for x in offloaded_lines(results)
         ]
         panels = [*(lines[key] for key in _PANELS), *like_for_like]
-        for axes, line in zip(figure.subplots(3, 4).flat, panels, strict=True):
+        for axes, line in zip(figure.subplots(5, 4).flat, panels, strict=True):
             _bars(axes, line)
         figure.supxlabel("* " + coverage_note(results), fontsize=7, color="#444444")
 
@@ -68,7 +71,7 @@ def _bars(axes: Axes, line: Line) -> None:
     )
     labels = [show(value, line.decimals) for value in line.values.values()]
     axes.bar_label(bars, labels, fontsize=6, padding=1)
-    axes.set_title(line.label)
+    axes.set_title("\n".join(textwrap.fill(part, 26) for part in line.label.splitlines()))
     axes.set_ylim(0, 1.15 * (max(heights) or 1))
     if max(heights) >= 10_000:
         axes.yaxis.set_major_formatter(EngFormatter(sep=""))

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from pycontroller.study.comparison import MODES, comparison_table, coverage_note
 from pycontroller.study.identity import settings_of
+from pycontroller.study.mode_table import MODES, comparison_table, coverage_note
 from pycontroller.study.report import markup
 from pycontroller.study.runs import load_run
 

@@ -13,7 +13,7 @@ from pycontroller.problem import Frame, Plan
 from pycontroller.simulator.inputs import draw_workload
 from pycontroller.simulator.result import FlowRecord, Result
 from pycontroller.study.identity import settings_of
-from pycontroller.study.metrics import PLOTTED, show
+from pycontroller.study.metrics import METRICS, cell_note, show
 from pycontroller.study.report import markup
 from pycontroller.study.runs import load_named_run, saved_frames
 from pycontroller.study.tables import figures_row
@@ -30,16 +30,16 @@ def run_page(folder: Path) -> str:
     controller, result = load_named_run(folder)
     scenario = result.scenario
     data = _viewer_data(folder, result)
+    figures = figures_row(result) | {f"timing: {k}": v for k, v in result.timing.items()}
     headline = [
         f"{metric.label}: {show(value, metric.decimals if isinstance(value, float) else 0)}"
-        for metric, value in ((metric, getattr(result, key)) for key, metric in PLOTTED.items())
+        for metric, value in ((metric, figures.get(key)) for key, metric in METRICS.items())
     ]
     notice = "" if data["frames"] or scenario.mode == "lte" else _NO_FRAMES
     who = "plain LTE" if scenario.mode == "lte" else f"{controller} in mode {scenario.mode}"
-    figures = figures_row(result) | {f"timing: {k}": v for k, v in result.timing.items()}
     return markup.page(
         f"{result.ues} UEs and {result.flows} flows under {who}, seed {scenario.seed}",
-        markup.text("p", "  ·  ".join(headline), "note"),
+        markup.text("p", "  ·  ".join([*headline, cell_note([vars(scenario)])]), "note"),
         notice and markup.text("p", notice, "warning"),
         markup.asset("viewer.html"),
         markup.text("h2", "What became of the flows"),

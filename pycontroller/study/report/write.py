@@ -5,8 +5,8 @@ from __future__ import annotations
 from pathlib import Path
 
 from pycontroller.problem import InputError
-from pycontroller.study.compare import COMPARISON_FILE
 from pycontroller.study.files import Location, locked, write_text
+from pycontroller.study.mode_runs import COMPARISON_FILE
 from pycontroller.study.report.comparison_page import comparison_page
 from pycontroller.study.report.markup import PROLOGUE
 from pycontroller.study.report.run_page import run_page

@@ -61,7 +61,7 @@ def run_on_dask(jobs: Sequence[Job], address: str) -> Generator[tuple[Job, Outco
 def _run(job: Job, sweep_id: str) -> Outcome:
     thread = threading.get_ident()
     owner, worker = _workers.get(thread, (None, None))
-    # An earlier sweep's process may hold an earlier version of a controller's module.
+    # An earlier sweep's process may hold an earlier version of the package.
     if worker is None or owner != sweep_id or not worker.alive:
         if worker is not None:
             worker.close()

@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import cache, partial
 from pathlib import Path
 
-from pycontroller.study.files import FORMAT, check_format, parsing, read_json, write_json
+from pycontroller.problem.values import check_format
+from pycontroller.study.files import FORMAT, Row, parsing, read_json, write_json
 from pycontroller.study.identity import digest
-from pycontroller.study.metrics import PLOTTED, show
-from pycontroller.study.plots.curves import Curves, draw_curves, in_order, is_number
+from pycontroller.study.metrics import COMPARED, METRICS, cell_note, show
+from pycontroller.study.plots.curves import Curves, draw_curves, is_number
 from pycontroller.study.plots.style import SUFFIXES
-from pycontroller.study.sweeping.results import Sweep
+from pycontroller.study.sweeping.aggregates import in_order, point_of
+from pycontroller.study.sweeping.results import Sweep, axes, paired_axes, with_failed_points
+
+_SINCE_FORMAT_2 = ("sidelink_share", "kept_ratio", "complete_ratio", "unproven_decisions")
 
 
 def draw_figures(sweep: Sweep) -> list[tuple[Curves, Path]]:
@@ -26,36 +31,64 @@ def draw_figures(sweep: Sweep) -> list[tuple[Curves, Path]]:
     if index.exists():
         earlier = read_json(index)
         with parsing(index):
-            check_format(earlier)
+            check_format(earlier, "the list of figures", FORMAT)
             stale = {stem + suffix for stem in earlier["figures"] for suffix in SUFFIXES}
         for path in folder.iterdir():
             if path.name in stale and path.stem not in plots:
                 path.unlink()
     write_json(index, {"format": FORMAT, "figures": {s: vars(p) for s, p in plots.items()}})
-    means = {metric: sweep.means(metric) for metric in PLOTTED}
+    rows = cache(partial(_rows, sweep))
     for stem, plot in plots.items():
-        draw_curves(folder / stem, plot, means[plot.metric])
+        runs = [run for run in sweep.runs if plot.covers(run)]
+        draw_curves(folder / stem, plot, rows(plot.metric, plot.between), cell_note(runs))
     return [(plot, folder / f"{stem}.png") for stem, plot in plots.items()]
+
+
+def _rows(sweep: Sweep, metric: str, between: str | None) -> list[Row]:
+    if between:
+        return sweep.differences(metric, between)
+    return with_failed_points(sweep, sweep.means(metric))
 
 
 def plan_plots(sweep: Sweep) -> Iterator[Curves]:
     """The first numeric setting goes on the x axis. The curves range over the next setting,
-    and in a second series over the controllers or, with only one, over the last setting."""
-    runs = list(sweep.runs)
-    columns = [*sweep.varied, "controller"]
+    and in a second series over the controllers or, with only one, over the last setting.
+    Differences get a curve for each controller or mode that is not the baseline."""
+    runs, columns = sweep.runs, axes(sweep)
+    # The runs of an earlier format lack some figures. The number of decisions is no finding.
+    metrics = [m for m in METRICS if m != "decisions" and not _is_unrecorded(runs, m)]
     ranging = [key for key in columns if len(in_order(runs, key)) > 1] or ["controller"]
-    x = next((key for key in ranging if all(map(is_number, in_order(runs, key)))), ranging[0])
+    x = _x_axis(runs, ranging)
     rest = [key for key in ranging if key != x]
     for by in dict.fromkeys([rest[0], rest[-1]]) if rest else [None]:
-        fixed = [key for key in columns if key not in (x, by)]
-        for point in dict.fromkeys(tuple(run[key] for key in fixed) for run in runs):
-            for metric in PLOTTED:
-                yield Curves(metric, x, by, dict(zip(fixed, point, strict=True)))
+        for fixed in _held(runs, [key for key in columns if key not in (x, by)]):
+            yield from (Curves(metric, x, by, fixed) for metric in metrics)
+    for between in paired_axes(sweep):
+        pairs = sweep.differences("seed", between)
+        x = _x_axis(runs, [key for key in ranging if key != between] or [between])
+        by = None if x == between else between
+        for fixed in _held(pairs, [key for key in columns if key not in (x, by)]):
+            for metric in filter(metrics.__contains__, COMPARED):
+                yield Curves(metric, x, by, fixed, between, pairs[0]["baseline"])
+
+
+def _is_unrecorded(runs: Sequence[Row], metric: str) -> bool:
+    return metric in _SINCE_FORMAT_2 and all(run.get(metric) is None for run in runs)
+
+
+def _x_axis(runs: Sequence[Row], ranging: list[str]) -> str:
+    return next((key for key in ranging if all(map(is_number, in_order(runs, key)))), ranging[0])
+
+
+def _held(rows: Sequence[Row], keys: list[str]) -> list[Row]:
+    points = dict.fromkeys(point_of(row, keys) for row in rows)
+    return [dict(zip(keys, point, strict=True)) for point in points]
 
 
 def _stem(plot: Curves) -> str:
     """Such as `offload_ratio-controller=jrw`: the metric, and what the plot holds fixed."""
-    exact = "".join(f"-{key}={show(value)}" for key, value in plot.fixed.items())
+    exact = f"-minus-{plot.between}={plot.baseline}" if plot.between else ""
+    exact += "".join(f"-{key}={show(value)}" for key, value in plot.fixed.items())
     # LaTeX takes what follows the first dot for the file's type.
     safe = re.sub(r"[^A-Za-z0-9_=-]", "_", exact)[:150]
     return plot.metric + (safe if safe == exact else f"{safe}-{digest(exact)[:6]}")

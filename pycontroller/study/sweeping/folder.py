@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
-from typing import Any
 
 from pycontroller.problem import InputError
+from pycontroller.problem.values import check_format
 from pycontroller.simulator.result import Result
 from pycontroller.study.files import (
     FORMAT,
     Location,
     Row,
-    check_format,
     locked,
     parsing,
     read_json,
@@ -22,45 +21,62 @@ from pycontroller.study.files import (
     write_table,
 )
 from pycontroller.study.identity import completed, run_id, settings_of
-from pycontroller.study.metrics import PLOTTED
+from pycontroller.study.metrics import METRICS
 from pycontroller.study.plots.curves import Curves
 from pycontroller.study.runs import RESULT_FILE, load_named_run, save_result
+from pycontroller.study.sweeping.aggregates import ascending, in_order, point_of
 from pycontroller.study.sweeping.figures import draw_figures
+from pycontroller.study.sweeping.grid import Grid
 from pycontroller.study.sweeping.jobs import Failure, Job, Outcome
 from pycontroller.study.sweeping.manifest import MANIFEST_FILE, Manifest
-from pycontroller.study.sweeping.results import Sweep
+from pycontroller.study.sweeping.results import Sweep, axes, paired_axes
 from pycontroller.study.tables import (
     TABLE_FILES,
+    RunRow,
     column_of,
     context_row,
-    figures_row,
     writing_tables,
 )
 
 _FAILURE_FILE = "failure.json"
-_DERIVED = (*TABLE_FILES, "means.csv", "failures.csv")
+_DIFFERENCES_FILE = "paired_differences.csv"
+_DERIVED = (*TABLE_FILES, "means.csv", _DIFFERENCES_FILE, "failures.csv")
+_MEAN_COLUMNS = ("metric", "n", "mean", "ci95", "format", "low", "high", "failed")
+_DIFFERENCE_COLUMNS = ("between", "baseline", *_MEAN_COLUMNS)
 
 
-def admit(folder: Path, manifest: Manifest) -> set[str]:
-    """Enter a grid into the folder, and return the ids of the runs that are already finished."""
+def admit(folder: Path, grid: Grid, manifest: Manifest) -> tuple[Manifest, set[str]]:
+    """Enter a grid into the folder. Returns its manifest, and the ids of its finished runs."""
     finished = _runs_with(folder, RESULT_FILE)
     if (folder / MANIFEST_FILE).exists():
         failed = _runs_with(folder, _FAILURE_FILE)
         earlier = Manifest.read(folder)
+        finished &= earlier.runs.keys()
         try:
             manifest = earlier.joined(manifest, finished, failed)
+            for controller in grid.controllers:
+                manifest.check_imports(controller)
         except InputError as error:
             raise InputError(
                 f"{folder} holds a different sweep ({error}); choose another folder"
             ) from None
+        if strangers := (_runs_with(folder, RESULT_FILE) - finished) & grid.jobs.keys():
+            raise InputError(
+                f"{folder / 'runs' / min(strangers)} was not run by this sweep, so its code is "
+                "unknown; move it away"
+            )
     else:
         refuse_existing(folder, [RESULT_FILE, *_DERIVED, "runs", "figures"])
     manifest.write(folder)
-    return finished
+    return manifest, finished
 
 
 def _runs_with(folder: Path, name: str) -> set[str]:
     return {path.parent.name for path in folder.glob(f"runs/*/{name}")}
+
+
+def ended_runs(folder: Path) -> set[str]:
+    return _runs_with(folder, RESULT_FILE) | _runs_with(folder, _FAILURE_FILE)
 
 
 def save_outcome(folder: Path, job: Job, outcome: Outcome) -> None:
@@ -71,35 +87,35 @@ def save_outcome(folder: Path, job: Job, outcome: Outcome) -> None:
         stored = {"error": outcome.error, "details": outcome.details, "settings": settings}
         write_json(place / _FAILURE_FILE, {"format": FORMAT, "controller": name, **stored})
     else:
-        save_result(place, outcome, name)
+        save_result(place, outcome.result, name)
         (place / _FAILURE_FILE).unlink(missing_ok=True)
 
 
 def load_sweep(folder: Location) -> Sweep:
     """Read the runs that have ended in a sweep's folder, whether or not the sweep has."""
-    folder = Path(folder)
+    return _load(Path(folder))[0]
+
+
+def _load(folder: Path) -> tuple[Sweep, list[RunRow]]:
     if not (folder / MANIFEST_FILE).is_file():
         raise InputError(f"{folder} holds no sweep: it has no {MANIFEST_FILE}")
     manifest = Manifest.read(folder)
     finished = _runs_with(folder, RESULT_FILE) & manifest.runs.keys()
-    runs = [
-        context | figures_row(result) | {f"timing_{k}": v for k, v in result.timing.items()}
-        for result, context in _results(folder, manifest, sorted(finished))
-    ]
     failed = (_runs_with(folder, _FAILURE_FILE) - finished) & manifest.runs.keys()
-    failures = [_failure(folder, manifest, run) for run in sorted(failed)]
-    # A seed counts once, even where the folder holds the same run under two ids.
-    place = _order(manifest)
-    good = {place(row): row for row in runs}
-    bad = {place(row): row for row in failures if place(row) not in good}
-    in_order = (tuple(rows[key] for key in sorted(rows)) for rows in (good, bad))
-    return Sweep(folder, tuple(map(column_of, manifest.varied)), *in_order)
-
-
-def _order(manifest: Manifest) -> Callable[[Row], Any]:
-    """By point, controller and seed: never by when a run ended or was asked for."""
+    # By point, controller and seed: never by when a run ended or was asked for. So a seed also
+    # counts once where the folder holds the same run under two ids.
     keys = [*map(column_of, sorted(manifest.varied)), "controller", "seed"]
-    return lambda row: tuple((row[key] is not None, row[key]) for key in keys)
+    good = {
+        point_of(context, keys): RunRow.of(result, context)
+        for result, context in _results(folder, manifest, sorted(finished))
+    }
+    bad = {point_of(f, keys): f for f in (_failure(folder, manifest, r) for r in sorted(failed))}
+    rows = [good[place] for place in sorted(good, key=ascending)]
+    failures = tuple(bad[place] for place in sorted(bad.keys() - good.keys(), key=ascending))
+    runs = [row.flat() for row in rows]
+    blank = dict.fromkeys(chain.from_iterable(runs))
+    varied = tuple(map(column_of, manifest.varied))
+    return Sweep(folder, varied, tuple(blank | run for run in runs), failures), rows
 
 
 def _results(folder: Path, manifest: Manifest, runs: list[str]) -> Iterator[tuple[Result, Row]]:
@@ -108,7 +124,8 @@ def _results(folder: Path, manifest: Manifest, runs: list[str]) -> Iterator[tupl
         try:
             name, result = load_named_run(folder / "runs" / run)
         except InputError as error:
-            raise InputError(f"{error}; delete that file to have the run repeated") from None
+            hint = "; delete that file to go on without its run" * ("is damaged" in str(error))
+            raise InputError(f"{error}{hint}") from None
         settings = manifest.labelled(settings_of(result.scenario))
         yield result, context_row(result, name, run, settings)
 
@@ -117,7 +134,7 @@ def _failure(folder: Path, manifest: Manifest, run: str) -> Row:
     path = folder / "runs" / run / _FAILURE_FILE
     data = read_json(path)
     with parsing(path):
-        check_format(data)
+        check_format(data, "the failure", FORMAT)
         settings = manifest.labelled(completed(data["settings"]))
         return {
             "run": run,
@@ -130,16 +147,29 @@ def _failure(folder: Path, manifest: Manifest, run: str) -> Row:
 def publish(folder: Path) -> tuple[Sweep, list[tuple[Curves, Path]]]:
     """Bring the tables and the figures up to date. `d2d report` may do so beside a live sweep."""
     with locked(folder, ".tables.lock", wait=True):
-        sweep = load_sweep(folder)
-        results = _results(folder, Manifest.read(folder), [row["run"] for row in sweep.runs])
-        with ExitStack() as stack:
-            add = None
-            for result, context in results:
-                add = add or stack.enter_context(writing_tables(folder, result, context))
-                add(result, context)
+        sweep, rows = _load(folder)
+        _refuse_foreign_differences(folder / _DIFFERENCES_FILE)
+        if rows:
+            ids = [run["run"] for run in sweep.runs]
+            with writing_tables(folder, rows) as add:
+                for result, context in _results(folder, Manifest.read(folder), ids):
+                    add(result, context)
         columns = ["run", "controller", *sweep.varied, "seed", "error", "details", "format"]
         write_table(folder / "failures.csv", columns, sweep.failures)
-        columns = [*sweep.varied, "controller", "metric", "n", "mean", "ci95", "format"]
-        means = (r | {"metric": m, "format": FORMAT} for m in PLOTTED for r in sweep.means(m))
-        write_table(folder / "means.csv", columns, means)
+        means = (r | {"metric": m, "format": FORMAT} for m in METRICS for r in sweep.means(m))
+        write_table(folder / "means.csv", [*axes(sweep), *_MEAN_COLUMNS], means)
+        differences = (
+            row | {"metric": metric, "format": FORMAT}
+            for between in paired_axes(sweep)
+            for baseline in in_order(sweep.runs, between)
+            for metric in METRICS
+            for row in sweep.differences(metric, between, baseline)
+        )
+        write_table(folder / _DIFFERENCES_FILE, [*axes(sweep), *_DIFFERENCE_COLUMNS], differences)
         return sweep, draw_figures(sweep)
+
+
+def _refuse_foreign_differences(path: Path) -> None:
+    """A folder of format 1 had no such table, so a file of that name may be the user's."""
+    if path.exists() and b",between,baseline,metric," not in path.read_bytes().partition(b"\n")[0]:
+        raise InputError(f"{path} was not written by d2d; move it away")

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import hashlib
+import os
 import pickle
-import sys
+import re
+import signal
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,7 +17,10 @@ from pycontroller.controllers import load_controller
 from pycontroller.problem import Controller, InputError
 from pycontroller.simulator.inputs import Scenario
 from pycontroller.simulator.result import Result
-from pycontroller.study.sweeping.fingerprint import fingerprint, module_digest
+from pycontroller.study.identity import digest
+from pycontroller.study.sweeping.objects import object_digest, pickled
+
+_IN_A_FILE = re.compile(r"(.*?\.py):([^:(/]+(?:\(.*\))?)", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -24,37 +29,34 @@ class PackedController:
 
     name: str
     digest: str
-    """Changes with the controller's code. Empty for a built-in one."""
+    """Of the three fields below, apart from the file's place."""
     spec: str | None
-    """For `load_controller`, with an absolute path; None for a Python object."""
-    payload: bytes | None = None
+    """What `load_controller` takes, without a file's name; None for a Python object."""
+    payload: bytes = b""
     """The source of a FILE.py, or the pickle of an object."""
-    module: tuple[str, str] | None = None
-    """The name and digest of the user's module that a worker must import."""
+    file: Path | None = None
+
+    @property
+    def folders(self) -> list[str]:
+        """Where its imports look before `sys.path`."""
+        if self.spec is None:
+            return []
+        return [str(self.file.parent) if self.file else os.getcwd()]
 
     @contextmanager
-    def loaded(self) -> Iterator[Controller]:
-        """A fresh instance, so that no run depends on those that its worker ran before."""
-        module, digest = self.module or ("", "")
-        sys.modules.pop(module, None)  # Its globals are part of the controller's state.
-        with ExitStack() as stack:
-            if self.spec is None:
-                controller = pickle.loads(self.payload or b"")
-            else:
-                controller = load_controller(self._local_spec(self.spec, stack))
-            # A lambda or a nested function travels whole, and may import nothing.
-            if module in sys.modules and module_digest(module) != digest:
-                raise InputError(f"the module {module} is not the one that the sweep started with")
-            yield controller
-
-    def _local_spec(self, spec: str, stack: ExitStack) -> str:
-        where, _, attribute = spec.rpartition(":")
-        if self.payload is None or _content(Path(where)) == self.payload:
-            return spec
-        # This machine lacks the file, or it has been edited since the sweep started.
-        copy = Path(stack.enter_context(tempfile.TemporaryDirectory()), Path(where).name)
-        copy.write_bytes(self.payload)
-        return f"{copy}:{attribute}"
+    def loaded(self) -> Iterator[tuple[Controller, Path | None]]:
+        """The controller, and the file that it was run from."""
+        if self.spec is None:
+            yield pickle.loads(self.payload), None
+        elif self.file is None:
+            yield load_controller(self.spec), None
+        elif _content(self.file) == self.payload:
+            yield load_controller(f"{self.file}:{self.spec}"), self.file
+        else:  # This machine lacks the file, or it has been edited since the sweep started.
+            with tempfile.TemporaryDirectory() as folder:
+                copy = Path(folder, self.file.name).resolve()
+                copy.write_bytes(self.payload)
+                yield load_controller(f"{copy}:{self.spec}"), copy
 
 
 def _content(path: Path) -> bytes | None:
@@ -68,47 +70,45 @@ def pack_controller(name: str, controller: str | Controller) -> PackedController
     if not isinstance(controller, str):
         return _pack_object(name, controller)
     load_controller(controller)
-    where, _, attribute = controller.rpartition(":")
-    if not where.endswith(".py"):
-        return PackedController(name, module_digest(where), controller, None, _pinned(where))
-    path = Path(where).expanduser().resolve()
+    if not (match := _IN_A_FILE.fullmatch(controller)):
+        return PackedController(name, digest(controller), controller)
+    path, spec = Path(match[1]).expanduser().resolve(), match[2]
     source = path.read_bytes()
-    digest = hashlib.sha256(source + attribute.encode()).hexdigest()
-    return PackedController(name, digest, f"{path}:{attribute}", source)
+    content = hashlib.sha256(source + spec.encode()).hexdigest()
+    return PackedController(name, content, spec, source, path)
 
 
 def _pack_object(name: str, controller: Controller) -> PackedController:
-    # Plain pickle sends only a function's name, and a worker has not run the user's script.
-    import cloudpickle  # type: ignore[import-untyped]
-
     if isinstance(controller, type) or not callable(controller):
         raise InputError(
             f"the controller {name!r} must be a name such as 'jrw', a function or an instance, "
             f"not {controller!r}"
         )
-    home = sys.modules.get(getattr(controller, "__module__", ""))
-    if home is not None and home.__spec__ is None:  # Such as a file that load_controller ran.
-        cloudpickle.register_pickle_by_value(home)
     try:
-        payload = cloudpickle.dumps(controller)
+        payload = pickled(controller)
     except Exception as error:
         raise InputError(
             f"the controller {name!r} cannot be sent to a worker process ({error}); "
             "pass a fresh instance, or put it in a file and pass 'FILE.py:NAME'"
         ) from None
-    module = _pinned(home.__name__) if home and home.__spec__ else None
-    return PackedController(name, fingerprint(controller), None, payload, module)
-
-
-def _pinned(module: str) -> tuple[str, str] | None:
-    digest = module_digest(module)
-    return (module, digest) if digest and module != "__main__" else None
+    return PackedController(name, object_digest(controller), None, payload)
 
 
 @dataclass(frozen=True)
 class Job:
     scenario: Scenario
     controller: PackedController
+
+
+@dataclass(frozen=True)
+class Success:
+    """A result, and the code that the worker really ran for it."""
+
+    result: Result
+    code: dict[str, str]
+    """As `product_code` gives it."""
+    imports: dict[str, str]
+    """As `imported_code` gives them."""
 
 
 @dataclass(frozen=True)
@@ -119,5 +119,10 @@ class Failure:
     refusal: type[ValueError] | None = None
     """InputError or PlanError, if the message says it all."""
 
+    @classmethod
+    def of_death(cls, exit_code: int) -> Failure:
+        how = signal.strsignal(-exit_code) if exit_code < 0 else f"exit code {exit_code}"
+        return cls(f"the run's process died: {how}", "")
 
-Outcome = Result | Failure
+
+Outcome = Success | Failure

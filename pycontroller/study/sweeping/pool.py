@@ -1,4 +1,4 @@
-"""Long-lived worker processes. ns-3 is a singleton and can abort, so each run needs a process."""
+"""Long-lived worker processes. ns-3 is a singleton, so runs at the same time need one each."""
 
 from __future__ import annotations
 
@@ -72,9 +72,7 @@ class Worker:
         try:
             outcome: Outcome = self._answers.recv()
         except (EOFError, OSError):
-            code = self._process.wait()
-            how = signal.strsignal(-code) if code < 0 else f"exit code {code}"
-            return Failure(f"the run's process died: {how}", self._output())
+            outcome = Failure.of_death(self._process.wait())
         if isinstance(outcome, Failure):
             return replace(outcome, details=self._output() + outcome.details)
         return outcome

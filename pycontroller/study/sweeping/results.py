@@ -1,20 +1,39 @@
-"""What a sweep's folder holds, as rows and as means over seeds."""
+"""What a sweep's folder holds: its runs, and their means and differences as rows and as text."""
 
 from __future__ import annotations
 
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from pycontroller.problem import InputError
 from pycontroller.study.files import Row
-from pycontroller.study.metrics import PLOTTED, show, text_table
-from pycontroller.study.statistics import estimate
+from pycontroller.study.metrics import (
+    COMPARED,
+    LEGEND,
+    METRICS,
+    cell_note,
+    show,
+    show_estimate,
+    text_table,
+)
+from pycontroller.study.sweeping import aggregates
+from pycontroller.study.sweeping.aggregates import ascending, in_order, point_of
+from pycontroller.study.tables import column_of
+
+_USUAL_BASELINES = {"controller": "jrw", "mode": "lte"}
+_TABLES = {
+    "Offloading": ("offload_ratio", "sidelink_share", "kept_ratio", "released_flows"),
+    "Delivery": ("mean_delay_ms", "complete_ratio", "delivery_ratio"),
+    "Trees and decisions": ("max_concurrent", "mean_height", "decisions", "unproven_decisions"),
+}
 
 
 @dataclass(frozen=True)
 class Sweep:
-    """Every run in a sweep's folder. Printing it gives the table of means."""
+    """Every run in a sweep's folder. Printing it gives the tables of means and differences."""
 
     folder: Path
     varied: tuple[str, ...]
@@ -24,30 +43,91 @@ class Sweep:
     failures: tuple[Row, ...] = field(repr=False)
     """The rows of failures.csv. No mean includes these runs."""
 
-    def means(self, metric: str) -> list[Row]:
-        """For each grid point and controller: its `n` runs, their `mean`, and the half-width
-        `ci95` of the 95% Student-t interval. `metric` is any numeric column of `runs`."""
-        if any(not isinstance(run.get(metric, ""), int | float | None) for run in self.runs):
+    def means(self, metric: str, *, over: str | Iterable[str] = ()) -> list[Row]:
+        """For each grid point and controller: the `mean` of the `n` seeds that have a value, its
+        95% Student-t interval, and how many runs `failed`.
+
+        The interval has the half-width `ci95`. Its ends `low` and `high` stay within the values
+        that the metric can take.
+
+        Args:
+            metric: Any numeric column of `runs`.
+            over: Varied settings to average over within each seed. A seed then counts only if it
+                has a value at all of the row's `points`.
+        """
+        self._check(metric)
+        return aggregates.means(self.runs, self.failures, axes(self), metric, self._columns(over))
+
+    def differences(
+        self,
+        metric: str,
+        between: str = "controller",
+        baseline: Any = None,
+        *,
+        over: str | Iterable[str] = (),
+    ) -> list[Row]:
+        """Like `means`, for each run minus the `baseline`'s run of the same point and seed.
+
+        Args:
+            metric: Any numeric column of `runs`.
+            between: "controller", or a varied setting such as "mode".
+            baseline: One of its values. By default "jrw" or "lte", or else the first in order.
+            over: As for `means`.
+        """
+        self._check(metric)
+        (column,), pooled = self._columns(between), self._columns(over)
+        if column in pooled:
+            raise InputError(f"cannot both compare and average over {between}")
+        values = in_order(self.runs, column)
+        if baseline is None:
+            usual = _USUAL_BASELINES.get(column)
+            baseline = usual if usual in values else next(iter(values), None)
+        elif baseline not in values:
+            raise InputError(
+                f"no run has {between} {baseline!r}; choose from {', '.join(map(show, values))}"
+            )
+        partner = {column: baseline}
+        rows = aggregates.differences(self.runs, self.failures, axes(self), metric, pooled, partner)
+        return [row | {"between": column, "baseline": baseline} for row in rows]
+
+    def _check(self, metric: str) -> None:
+        values = [run[metric] for run in self.runs if metric in run]
+        numeric = values and all(isinstance(value, int | float | None) for value in values)
+        if self.runs and not numeric and metric not in METRICS:
             raise InputError(f"{metric!r} is no numeric column of the runs; try 'offload_ratio'")
-        keys = (*self.varied, "controller")
-        groups: dict[tuple[Any, ...], list[float | None]] = {}
-        for run in self.runs:
-            groups.setdefault(tuple(run[key] for key in keys), []).append(run[metric])
-        return [
-            dict(zip(keys, point, strict=True)) | vars(estimate(values))
-            for point, values in groups.items()
-        ]
+
+    def _columns(self, names: str | Iterable[str]) -> list[str]:
+        columns = [column_of(name) for name in ([names] if isinstance(names, str) else names)]
+        for column in columns:
+            if column not in axes(self):
+                raise InputError(f"this sweep varies {', '.join(axes(self))}, not {column!r}")
+        return columns
 
     def __str__(self) -> str:
-        lines = [text_table(means_table(self), len(self.varied) + 1), INTERVAL_NOTE]
-        if self.failures:
-            lines.append(failure_note(self))
-        return "\n".join(lines)
+        blocks = [f"{t.title}\n{text_table(t.rows, len(axes(self)))}" for t in tables(self)]
+        ending = [*notes(self), *[failure_note(self)] * bool(self.failures)]
+        return "\n\n".join([*blocks, "\n".join(ending)])
 
 
-INTERVAL_NOTE = (
-    "Means over seeds ± 95% Student-t intervals; (n) where only n runs had a value to average."
-)
+def axes(sweep: Sweep) -> list[str]:
+    """The columns that tell a seed's runs apart."""
+    return [*sweep.varied, "controller"]
+
+
+def paired_axes(sweep: Sweep) -> list[str]:
+    """Those whose differences the tables and figures show."""
+    return [k for k in _USUAL_BASELINES if k in axes(sweep) and len(in_order(sweep.runs, k)) > 1]
+
+
+def notes(sweep: Sweep) -> list[str]:
+    lines = [
+        "Means over seeds ± 95% Student-t intervals, cut where a figure's range ends;",
+        "(n) where only n runs had a value to average.",
+        *LEGEND,
+    ]
+    if "mode" in paired_axes(sweep) and "d2d" in in_order(sweep.runs, "mode"):
+        lines.append("In mode d2d, delivery and delay cover only the offloaded flows.")
+    return [*lines, cell_note(sweep.runs)] if sweep.runs else lines
 
 
 def failure_note(sweep: Sweep) -> str:
@@ -55,16 +135,47 @@ def failure_note(sweep: Sweep) -> str:
     return f"{len(sweep.failures)} of {total} runs failed, and the means leave them out."
 
 
-def means_table(sweep: Sweep) -> list[list[str]]:
-    """A heading, then a row of text for each grid point and controller."""
-    keys = [*sweep.varied, "controller"]
-    rows = [[*keys, "runs", *(metric.heading for metric in PLOTTED.values())]]
-    for count, *means in zip(sweep.means("seed"), *map(sweep.means, PLOTTED), strict=True):
-        row = [*(show(count[key]) for key in keys), str(count["n"])]
-        for mean, metric in zip(means, PLOTTED.values(), strict=True):
-            cell = show(mean["mean"], metric.decimals)
-            if mean["ci95"] is not None:
-                cell += f" ± {show(mean['ci95'], metric.decimals)}"
-            row.append(cell + (f" ({mean['n']})" if 0 < mean["n"] < count["n"] else ""))
+def with_failed_points(sweep: Sweep, means: list[Row]) -> list[Row]:
+    """`means`, and an empty row for each point whose runs have all failed."""
+    keys = axes(sweep)
+    failed = Counter(point_of(failure, keys) for failure in sweep.failures)
+    empty = dict.fromkeys(("mean", "ci95", "low", "high")) | {"n": 0}
+    rows = {p: dict(zip(keys, p, strict=True)) | empty | {"failed": n} for p, n in failed.items()}
+    rows |= {point_of(row, keys): row for row in means}
+    order = [*sorted(sweep.varied), "controller"]
+    return sorted(rows.values(), key=lambda row: ascending(point_of(row, order)))
+
+
+class Table(NamedTuple):
+    title: str
+    rows: list[list[str]]
+    """A heading, then a row for each grid point and controller."""
+
+
+def tables(sweep: Sweep) -> Iterator[Table]:
+    """Several narrow ones, to fit a terminal."""
+    for title, metrics in _TABLES.items():
+        columns = {m: with_failed_points(sweep, sweep.means(m)) for m in ("seed", *metrics)}
+        yield Table(title, _text_rows(sweep, columns, "runs"))
+    for between in paired_axes(sweep):
+        for title, metrics in _TABLES.items():
+            compared = [metric for metric in metrics if metric in COMPARED]
+            columns = {m: sweep.differences(m, between) for m in ("seed", *compared)}
+            if compared and columns["seed"]:
+                baseline = columns["seed"][0]["baseline"]
+                heading = f"{title}: each {between} minus {baseline}, seed by seed"
+                yield Table(heading, _text_rows(sweep, columns, "pairs"))
+
+
+def _text_rows(sweep: Sweep, columns: dict[str, list[Row]], unit: str) -> list[list[str]]:
+    """Every run has a seed, so the first column, "seed", counts them."""
+    keys, metrics = axes(sweep), [METRICS[key] for key in list(columns)[1:]]
+    failed = ["failed"] * bool(sweep.failures)
+    rows = [[*keys, unit, *failed, *(metric.heading for metric in metrics)]]
+    for count, *means in zip(*columns.values(), strict=True):
+        row = [show(count[key]) for key in (*keys, "n", *failed)]
+        for mean, metric in zip(means, metrics, strict=True):
+            fewer = f" ({mean['n']})" if 0 < mean["n"] < count["n"] else ""
+            row.append(show_estimate(mean, metric.decimals) + fewer)
         rows.append(row)
     return rows

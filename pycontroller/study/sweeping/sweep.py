@@ -10,12 +10,14 @@ from typing import Any
 from pycontroller.problem import InputError
 from pycontroller.simulator import native
 from pycontroller.simulator.inputs import Scenario
-from pycontroller.simulator.result import Result
+from pycontroller.simulator.inputs.settings import SCHEDULERS
 from pycontroller.study.files import Location, locked
 from pycontroller.study.sweeping.cluster import run_on_dask
+from pycontroller.study.sweeping.code import product_code
 from pycontroller.study.sweeping.folder import admit, publish, save_outcome
 from pycontroller.study.sweeping.grid import Controllers, make_grid
-from pycontroller.study.sweeping.manifest import Manifest, changes
+from pycontroller.study.sweeping.jobs import Job, Success
+from pycontroller.study.sweeping.manifest import Manifest
 from pycontroller.study.sweeping.pool import available_cores, run_locally
 from pycontroller.study.sweeping.results import Sweep
 
@@ -47,13 +49,17 @@ def sweep(
         raise InputError(f"jobs must be a whole number, at least 1, not {jobs!r}")
     if scheduler is not None and not str(scheduler).strip():
         raise InputError("the scheduler's address is empty; give one such as tcp://HOST:8786")
+    if scheduler is not None and (name := str(scheduler).strip().lower()) in SCHEDULERS:
+        raise InputError(
+            f"--scheduler takes a Dask address such as tcp://HOST:8786, not {scheduler!r}; for "
+            f"the cell's scheduler use --set scheduler={name}, or Scenario(scheduler=...)"
+        )
     grid = make_grid(scenario, controllers, {} if vary is None else vary, seeds)
     # Python's own release does not change the figures, and often differs across a cluster.
     versions = {name: v for name, v in native.versions().items() if name != "python"}
     folder = Path(out)
-    manifest = Manifest.of(grid, versions)
     with locked(folder):
-        finished = admit(folder, manifest)
+        manifest, finished = admit(folder, grid, Manifest.of(grid, versions, product_code()))
         todo = [job for run, job in grid.jobs.items() if run not in finished]
         ended, failed = len(grid.jobs) - len(todo), 0
         report = on_progress or (lambda *_: None)
@@ -64,11 +70,25 @@ def sweep(
             outcomes = run_locally(todo, jobs or available_cores())
         with closing(outcomes):
             for job, outcome in outcomes:
-                if not isinstance(outcome, Result):
+                if isinstance(outcome, Success):
+                    manifest = _entered(folder, manifest, job, outcome)
+                else:
                     failed += 1
-                elif differences := changes(versions, outcome.versions):
-                    raise InputError(f"a worker has other software ({'; '.join(differences)})")
                 save_outcome(folder, job, outcome)
                 ended += 1
                 report(ended, failed, len(grid.jobs))
         return publish(folder)[0]
+
+
+def _entered(folder: Path, manifest: Manifest, job: Job, run: Success) -> Manifest:
+    """The manifest, saved with what the run imported before the run itself is."""
+    try:
+        entered = manifest.with_run(job.controller, run)
+    except InputError as error:
+        raise InputError(
+            f"a worker has other software than the sweep started with ({error}), so its run was "
+            "dropped; undo the change, or install the same build on every machine, then resume"
+        ) from None
+    if entered is not manifest:
+        entered.write(folder)
+    return entered

@@ -9,8 +9,8 @@ from pathlib import Path
 from pycontroller.simulator.inputs import Scenario, draw_workload
 from pycontroller.simulator.library import find_library
 from pycontroller.simulator.result import Result
-from pycontroller.study.comparison import MODES, carried_lines, offloaded_lines
 from pycontroller.study.files import FORMAT, locked, refuse_existing, write_table
+from pycontroller.study.mode_table import MODES, carried_lines, offloaded_lines
 from pycontroller.study.plots.modes import draw_modes
 from pycontroller.study.runs import save_run
 from pycontroller.study.sweeping.jobs import Failure, Job, pack_controller
@@ -46,7 +46,7 @@ def compare_modes(jobs: list[Job], out: Path, on_done: Callable[[str], None]) ->
                     if outcome.refusal:
                         raise outcome.refusal(f"mode {mode}: {outcome.error}")
                     raise ModeFailedError(f"{outcome.details}mode {mode} failed: {outcome.error}")
-                results[mode] = outcome
+                results[mode] = outcome.result
                 on_done(mode)
         results = {mode: results[mode] for mode in MODES}
         _save(out, results, jobs[0].controller.name)

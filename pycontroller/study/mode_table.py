@@ -1,12 +1,13 @@
-"""The three modes' figures side by side, and which flows each of them covers."""
+"""The table of `d2d compare`: the three modes' figures and the flows that each covers."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
+from pycontroller.simulator.inputs.scenario import Scenario, has_cell
 from pycontroller.simulator.result import FlowRecord, Result
-from pycontroller.study.metrics import show, text_table
+from pycontroller.study.metrics import cell_note, show, text_table
 
 MODES = ("lte", "d2d", "hybrid")
 
@@ -24,8 +25,14 @@ class Line:
 _FIGURES = (
     ("carried_flows", "Flows carried", 0),
     ("offloaded_flows", "Flows offloaded", 0),
+    ("released_flows", "Flows released", 0),
+    ("offload_ratio", "Offload ratio S", 3),
+    ("kept_ratio", "Kept ratio", 3),
+    ("sidelink_share", "Sidelink share", 3),
     ("delivery_ratio", "Delivery ratio", 4),
-    ("copy_delay_mean_ms", "Mean delay (ms)", 1),
+    ("mean_delay_ms", "Delay to the last destination D (ms)", 1),
+    ("complete_ratio", "Share of packets that D covers", 4),
+    ("copy_delay_mean_ms", "Mean delay of a copy (ms)", 1),
     ("copy_delay_p95_ms", "95th-percentile delay (ms)", 1),
     ("mean_wait_ms", "Mean wait before sending (ms)", 1),
     ("goodput_kbps", "Goodput (kbps)", 1),
@@ -36,6 +43,8 @@ _FIGURES = (
     ("sidelink_rbs", "Sidelink RBs", 0),
     ("signalling_bytes", "Signalling (bytes)", 0),
     ("signalling_overhead_bytes", "Signalling overhead (bytes)", 0),
+    ("decisions", "Decisions", 0),
+    ("unproven_decisions", "Decisions not proven optimal", 0),
 )
 
 
@@ -76,14 +85,26 @@ def delivery_and_delay(flows: Iterable[FlowRecord]) -> dict[str, float | None]:
 
 
 def coverage_note(results: Mapping[str, Result]) -> str:
-    d2d = results["d2d"]
-    cell = "has no cell" if d2d.scenario.control_plane == "ideal" else "its cell only signals"
+    d2d, scenario = results["d2d"], results["hybrid"].scenario
+    cell = "has no cell" if scenario.control_plane == "ideal" else "its cell only signals"
     return (
         f"lte and hybrid carry all {d2d.flows} flows. "
         f"d2d carries only the {d2d.carried_flows} that it offloads, and {cell}.\n"
-        "Delivery and delay count packet copies, one per destination; delay leaves out the wait.\n"
-        "RBs count as transmitted, and the cell's scheduler pads all that it may use, which on\n"
-        "the uplink is less in hybrid. The bytes show what offloading takes off the cell."
+        "A copy is one packet for one destination. No delay includes the wait.\n"
+        f"{cell_note([vars(scenario)])} {_rb_note(scenario)}"
+    )
+
+
+def _rb_note(scenario: Scenario) -> str:
+    if not has_cell(scenario):
+        return "It uses no RBs, and says nothing about congestion."
+    narrower = (
+        "The uplink is padded to its full width, which is less in hybrid, so its RBs fall\n"
+        "even if nothing is offloaded. "
+    )
+    return (
+        "RBs count as transmitted, with the scheduler's padding.\n"
+        f"{'' if scenario.overlap else narrower}The bytes show what offloading takes off the cell."
     )
 
 
