@@ -1,0 +1,2 @@
+def decide(frame):
+    return None
