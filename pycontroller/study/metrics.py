@@ -57,7 +57,7 @@ def cell_note(settings: Iterable[Mapping[str, Any]]) -> str:
 def _cell_of(settings: Mapping[str, Any]) -> str:
     if settings["mode"] == "d2d" and settings["control_plane"] == "ideal":
         return ""
-    if settings.get("cell", "lte") == "ideal":
+    if settings["cell"] == "ideal":
         return "ideal, without a capacity limit"
     return f"lte, scheduler {settings['scheduler']}"
 

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import pandas as pd
 import pytest
@@ -6,7 +7,7 @@ import pytest
 from pycontroller.cli.main import main
 from pycontroller.simulator import DestinationRecord
 from pycontroller.study import load_run, write_report
-from pycontroller.study.mode_table import comparison_text, delivery_and_delay
+from pycontroller.study.mode_table import comparison_text, delivery_and_delay, offloaded_lines
 from support.study import d2d
 
 # UE 3 hears no other UE, so only the cell can carry the second flow.
@@ -55,13 +56,24 @@ def test_the_offloaded_flows_are_compared_like_for_like(compared):
         assert near.delivered == far.delivered == 10
         expected = (near.mean_delay_ms + far.mean_delay_ms) / 2
         assert table.loc["offloaded_copy_delay_mean_ms", mode] == pytest.approx(expected)
-        assert table.loc["copy_delay_mean_ms", mode] != pytest.approx(expected)
+        offloaded, other = results[mode].flow_records
+        slow = replace(other, per_destination=(DestinationRecord(0, 1, {}, 4, 999.0),))
+        changed = results | {mode: replace(results[mode], flow_records=(offloaded, slow))}
+        assert offloaded_lines(changed) == offloaded_lines(results)
     text = comparison_text(results)
     assert "carry all 2 flows. d2d carries only the 1 that it offloads, and has no cell" in text
     assert "Cell: lte, scheduler cqa." in text
     # 20 of the 25 copies belong to the flow that is offloaded.
     assert list(table.loc["sidelink_share", ["lte", "d2d", "hybrid"]]) == [0, 0.8, 0.8]
     assert list(table.loc["kept_ratio", ["lte", "d2d", "hybrid"]]) == [0, 0.5, 0.5]
+
+
+def test_an_ideal_cell_is_named_and_has_no_padding(compared):
+    results = {mode: load_run(compared[0] / mode) for mode in ("lte", "d2d", "hybrid")}
+    assert "padding" in comparison_text(results)
+    ideal = {m: replace(r, scenario=r.scenario.replace(cell="ideal")) for m, r in results.items()}
+    assert "Cell: ideal" in comparison_text(ideal)
+    assert "padding" not in comparison_text(ideal)
 
 
 def test_copies_weigh_equally(compared):
