@@ -1,4 +1,4 @@
-"""Run the same UEs and flows under plain LTE, the sidelink alone, and both together."""
+"""The runs of `d2d compare`: the same UEs and flows in the modes lte, d2d and hybrid."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from contextlib import closing
 from pathlib import Path
 
 from pycontroller.simulator.inputs import Scenario, draw_workload
+from pycontroller.simulator.inputs.scenario import announce
 from pycontroller.simulator.library import find_library
 from pycontroller.simulator.result import Result
 from pycontroller.study.files import FORMAT, locked, refuse_existing, write_table
@@ -29,6 +30,7 @@ def plan_comparison(scenario: Scenario, controller: str) -> list[Job]:
     # The slow modes go first, so that the quick one fills a gap.
     jobs = [Job(scenario.replace(mode=mode), packed) for mode in ("hybrid", "lte", "d2d")]
     for job in jobs:
+        announce(job.scenario)
         draw_workload(job.scenario)
     find_library()
     return jobs

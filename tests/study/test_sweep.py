@@ -86,6 +86,11 @@ def test_seeds_come_one_after_the_other():
     assert [job.scenario.seed for job in grid.jobs.values()] == [0] * 4 + [1] * 4 + [2] * 4
 
 
+def test_a_points_warnings_reach_the_caller():
+    with pytest.warns(UserWarning, match="covers 3 of the 14 sidelink RBs"):
+        make_grid(SMALL, "bfs", {"ue_tx_dbm": [23, 1]}, 1)
+
+
 def test_failures_are_recorded_spare_the_rest_and_can_be_mended(tmp_path):
     (tmp_path / "f.py").write_text(FRAGILE)
     controllers = ["f.py:aborts", "f.py:raises", "f.py:cheats", "bfs"]
@@ -157,6 +162,7 @@ def test_a_worker_with_other_software_is_refused(monkeypatch):
         ({"vary": {"seed": [1, 2]}}, "number of seeds"),
         ({"vary": {"mode": ["d2d", "lte"], "density": [9, 900]}}, "mode=lte, density=900.*320"),
         ({"vary": {"density": range(400), "flow_rate": range(400)}}, "over the limit"),
+        ({"vary": {"ue_tx_dbm": [23, -9]}}, "at ue_tx_dbm=-9.*covers 0"),
         ({"seeds": 0}, "from 1 to"),
         ({"seeds": [1, -1]}, "seed must be"),
         ({"jobs": 0}, "at least 1"),

@@ -13,6 +13,7 @@ from pycontroller.problem import Controller, InputError
 from pycontroller.problem.values import items
 from pycontroller.simulator.inputs import Scenario, draw_workload
 from pycontroller.simulator.inputs.rules import located
+from pycontroller.simulator.inputs.scenario import announce
 from pycontroller.simulator.inputs.settings import FILE_SETTINGS, check_names
 from pycontroller.study.files import Row
 from pycontroller.study.identity import run_id, settings_of
@@ -58,6 +59,7 @@ def make_grid(
         place = ", ".join(f"{key}={show(value)[:60]}" for key, value in changes.items())
         with located(f"at {place}"):
             point = scenario.replace(**changes)
+            announce(point)  # What a worker prints is discarded.
         settings = settings_of(point)
         points.append((place, point, settings))
         for key in files:
