@@ -128,6 +128,11 @@ def test_encodings_and_line_endings(load, kind, encoding):
     assert described(load(**saved)) == described(load(**files))
 
 
+def test_xml_may_declare_its_code_page(load):
+    text = fcd({"Ока": traces.CARS["west"]}).replace("UTF-8", "windows-1251")
+    assert described(load(mobility_trace=text.encode("cp1251")))[0] == ("Ока",)
+
+
 @pytest.mark.parametrize(
     "text",
     [
@@ -141,6 +146,10 @@ def test_encodings_and_line_endings(load, kind, encoding):
         "1709301931.5,a,30,0\n1709301931.5,b,300.5,40\n",
         "timestamp,id,x,y\n2024-03-01T23:59:59Z,a,0,0\n2024-03-02T00:59:59+01:00,b,300.5,0\n"
         "2024-03-02 00:00:00.5,a,30,0\n2024/03/02 00:00:00.500 UTC,b,300.5,40\n",
+        "time,id,x,y\n3/1/2024 11:59:59 AM,a,0,0\n3/1/2024 11:59:59 AM,b,300.5,0\n"
+        "3/1/2024 12:00:00.5 PM,a,30,0\n3/1/2024 12:00:00.5 PM,b,300.5,40\n",
+        "time;id;x;y\n01.03.2024 23:59:59;a;0;0\n01.03.2024 23:59:59;b;300,5;0\n"
+        "02.03.2024 00:00:00,5;a;30;0\n02.03.2024 00:00:00,5;b;300,5;40\n",
         "date,time,id,x,y\n2024-03-01,23:59:59,a,0,0\n2024-03-01,23:59:59,b,300.5,0\n"
         "2024-03-02,0:00:00.5,a,30,0\n2024-03-02,00:00:00.5,b,300.5,40\n",
     ],
@@ -234,7 +243,9 @@ CAR = "<vehicle id='a' x='0' y='0'/>"
         ("time,id,x,y\n0,a,0,0\n0,a,5,0\n", "line 3: 'a' is elsewhere at the same time"),
         ("time,id,x,y\n0,,0,0\n", "line 2: id is empty"),
         ("time,id,x,y\n1709301930000,a,0,0\n", "name the column time_ms"),
-        ("time,id,x,y\n01/02/2024 10:00:00,a,0,0\n", "cannot read the time"),
+        ("time,id,x,y\n1 Feb 10:00:00,a,0,0\n", "cannot read the time"),
+        ("time,id,x,y\n1/2/2024 9:00,a,0,0\n2/2/2024 9:00,a,9,0\n", "the day or the month first"),
+        ("time,id,x,y\n45352.3333,a,0,0\n45352.3334,a,9,0\n", "a spreadsheet's count of days"),
         ("time (min),id,x,y\n0,a,0,0\n", r"no column 'time' \(in s\)"),
         ("time,x,y\n0,0,0\n", "no column 'id'"),
         ("time,id,x,y\n", "has no positions"),

@@ -10,6 +10,7 @@ from support import traces
 from support.traces import fcd, ns2
 
 FLOWS = "start,duration,source,destinations,kbps"
+WALK = 0, [(t, 0) for t in range(20)]
 PARKED = {"a": (0, [(0, 0)] * 20), "b": (0, [(200, 0)] * 20)}
 
 
@@ -35,6 +36,7 @@ PARKED = {"a": (0, [(0, 0)] * 20), "b": (0, [(200, 0)] * 20)}
         ({"mobility_trace": fcd()}, "every UE has left 8 s into the run.*shorten duration"),
         ({"mobility_trace": ns2()}, r"\['2'\] seem to enter late.*activity_trace"),
         ({"mobility_trace": "t,id,x,y\n0,a,0,0\n5,a,9000,0\n"}, "'a' moves faster than 1000 m/s"),
+        ({"mobility_trace": traces.table({"a": WALK, "A": WALK})}, "'a' and 'A' are read as two"),
         ({"ues": [(0, 0)], "density": 5}, "density has no effect, since ues is given"),
         ({"loss_model": "Friis", "shadowing_db": 3}, "shadowing_db has no effect"),
         ({"enb_position": "centre"}, "no effect without ues or mobility_trace"),

@@ -9,7 +9,7 @@ import re
 import sys
 import zlib
 from collections.abc import Callable, Generator, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -25,6 +25,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_CODE_PAGE = re.compile(r"windows|cp|iso-8859|shift|gb|big5|euc|koi", re.IGNORECASE)
 _GZIP_MARK = b"\x1f\x8b"
 _CHUNK_BYTES = 1 << 18
 _PROGRESS_FROM_BYTES = 2_000_000
@@ -125,6 +126,10 @@ def _encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
+    declared = re.match(rb"<\?xml[^>]{0,100}encoding=.([\w-]+)", data)
+    if declared and _CODE_PAGE.match(name := declared[1].decode()):
+        with suppress(LookupError):
+            return codecs.lookup(name).name
     # Without a mark, UTF-16 shows in the zero byte that comes with each ASCII character.
     start = data[:1000]
     if start[1::2].count(0) > len(start) / 4:

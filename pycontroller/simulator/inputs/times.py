@@ -13,7 +13,7 @@ from pycontroller.simulator.inputs.rules import Number
 TRACE_TIME = Number(-MAX_TRACE_TIME_S, MAX_TRACE_TIME_S)
 
 _CLOCK = re.compile(r"(?:(\d{1,5}):)?(\d{1,5}):([0-5]\d):([0-5]\d(?:[.,]\d+)?)")
-_DATE = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)[T ]+(\d\d?)(:.+)")
+_DATE = re.compile(r"(\d{1,4})([-/.])(\d\d?)\2(\d{1,4})[T, ]+(\d\d?)(:.+?) ?([AP]M)?(?: ?UTC)?")
 
 
 def clock_seconds(text: str) -> float | None:
@@ -25,11 +25,17 @@ def clock_seconds(text: str) -> float | None:
     return minutes * 60 + float(found[4].replace(",", "."))
 
 
-def date_seconds(text: str) -> float:
+def date_seconds(text: str, day_first: bool) -> float:
     """The seconds since 1970 of a date and a time, which are in UTC unless they say otherwise."""
-    found = _DATE.fullmatch(text.removesuffix("UTC").rstrip())
+    iso = ""
+    if found := _DATE.fullmatch(text):
+        year, mark, month, day, hour, rest, half = found.groups()
+        if len(day) == 4:
+            year, day = day, year
+            day, month = (day, month) if day_first or mark == "." else (month, day)
+        hours = int(hour) % 12 + 12 * (half == "PM") if half else int(hour)
+        iso = f"{year}-{month:0>2}-{day:0>2}T{hours:02}{rest}"
     try:
-        iso = "{}-{:0>2}-{:0>2}T{:0>2}{}".format(*found.groups()) if found else ""
         moment = datetime.fromisoformat(iso)
     except ValueError:
         raise InputError(

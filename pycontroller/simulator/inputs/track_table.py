@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import math
+import re
 from collections import defaultdict
 from pathlib import Path
 
@@ -30,6 +31,8 @@ _COLUMNS = {
     "time ms": Column(aliases=("timestamp ms", "t ms")),
 }
 _LAYOUTS = [(time, "id", *place) for time in ("time", "time ms") for place in POSITION_LAYOUTS]
+_SERIAL_DAYS = 36_526, 55_000
+"""The years 2000 to 2050, as spreadsheets count."""
 _LONG_GAP_S = 60
 _LONG_GAP_STEPS = 10
 
@@ -78,6 +81,32 @@ def _has_position(table: Table, row: Row) -> bool:
 
 def _times(table: Table) -> Array:
     """Each row's time in seconds. Dates count from the earliest."""
+    first = table.rows[0].cells
+    if not re.match(r"\d\d?[-/]\d\d?[-/]\d{4}", first.get("date") or first.get("time", "")):
+        times = _read_times(table, day_first=True)
+        if _SERIAL_DAYS[0] < times.min() < times.max() < min(times.min() + 1, _SERIAL_DAYS[1]):
+            raise InputError(
+                f"{table.path}: the times look like a spreadsheet's count of days; format them "
+                "as dates with seconds, and save again"
+            )
+        return times
+    # Whether 01/03 is in March or in January does not matter, unless the log spans days.
+    readings, faults = [], []
+    for day_first in (True, False):
+        try:
+            readings.append(_read_times(table, day_first))
+        except InputError as error:
+            faults.append(error)
+    if not readings:
+        raise faults[0]
+    if not np.array_equal(readings[0], readings[-1]):
+        raise InputError(
+            f"{table.path}: its dates may have the day or the month first; write them as 2024-03-01"
+        )
+    return readings[0]
+
+
+def _read_times(table: Table, day_first: bool) -> Array:
     column, unit_s = ("time", 1.0) if "time" in table.header else ("time ms", 0.001)
     times, dated = [], set()
     for row in table.rows:
@@ -89,8 +118,10 @@ def _times(table: Table) -> Array:
             dated.add(seconds is None and ":" in text)
             if len(dated) > 1:
                 raise InputError(f"some times have a date and some have none: {show(text)}")
-            if seconds is None:
-                seconds = date_seconds(text) if ":" in text else table.number("time", text) * unit_s
+            if seconds is None and ":" in text:
+                seconds = date_seconds(text, day_first)
+            elif seconds is None:
+                seconds = table.number("time", text) * unit_s
             if seconds > limits.MAX_TRACE_TIME_S:
                 raise InputError(
                     f"time {show(text)} is too large for seconds; for milliseconds, name the "
@@ -127,6 +158,14 @@ def _stays(times: Array, steps: Array) -> tuple[Stay, ...]:
 
 def _doubts(table: Table, tracks: list[Track]) -> list[str]:
     found = []
+    spellings: dict[str, str] = {}
+    for track in tracks:
+        other = spellings.setdefault(track.name.casefold().strip(" .'"), track.name)
+        if other != track.name and not found:
+            found.append(
+                f"{table.path}: {show(other)} and {show(track.name)} are read as two UEs; if they "
+                "are one, spell its id in one way"
+            )
     if lone := [track.name for track in tracks if len(track.points) == 1]:
         found.append(
             f"{table.path}: {show(lone)} have one row each, and stand there from then on; "
