@@ -37,6 +37,7 @@ PARKED = {"a": (0, [(0, 0)] * 20), "b": (0, [(200, 0)] * 20)}
         ({"mobility_trace": ns2()}, r"\['2'\] seem to enter late.*activity_trace"),
         ({"mobility_trace": "t,id,x,y\n0,a,0,0\n5,a,9000,0\n"}, "'a' moves faster than 1000 m/s"),
         ({"mobility_trace": traces.table({"a": WALK, "A": WALK})}, "'a' and 'A' are read as two"),
+        ({"ues": "id,x,y\nВолга,0,0\n".encode("cp1251")}, "looks garbled; save the file as UTF-8"),
         ({"ues": [(0, 0)], "density": 5}, "density has no effect, since ues is given"),
         ({"loss_model": "Friis", "shadowing_db": 3}, "shadowing_db has no effect"),
         ({"enb_position": "centre"}, "no effect without ues or mobility_trace"),
@@ -55,6 +56,7 @@ def test_one_warning_names_the_cause(load, settings, message):
     [
         {},
         {"ues": "id,x,y,note,rating\n0,0,0,,average\n1,100,0,,average\n2,200,0,,\n3,300,0,far,\n"},
+        {"ues": "id,x,y\nConceição,0,0\nGröße,50,0\n".encode("cp1252")},
         {"ues": "x,y,z,speed\n0,0,,\n50,0,,\n"},
         {"mobility_trace": ns2({name: traces.CARS[name] for name in ("west", "east")})},
         {"fading": "rayleigh", "loss_model": "Friis", "report_filter": 4},

@@ -56,6 +56,13 @@ class Roster:
         """Whether some name is another number than its UE's, so that "3" is no UE number."""
         return any(name.isdecimal() and name != str(ue) for name, ue in self.numbers.items())
 
+    def doubts(self) -> list[str]:
+        """Cyrillic or Chinese read as Windows-1252 is mostly accents and signs. No real name is."""
+        for name in self.names or ():
+            if len(re.findall("[\x80-\xff]", name)) > max(2, len(name) / 4):
+                return [f"the name {show(name)} looks garbled; save the file as UTF-8"]
+        return []
+
     def find(self, role: str, given: object) -> int:
         """A number is a UE's number. Text is its name, or else its number if none is a name."""
         if not isinstance(given, str):

@@ -186,6 +186,7 @@ def _in_run(
     roster = Roster(kept_names(track.name for track in tracks), remark if comes_and_goes else "")
 
     warnings = [*source.warnings, *area.doubts(len(tracks), float(joined[:, 3].min()))]
+    warnings += (f"{area.name}: {text}" for text in roster.doubts())
     if traced:
         warnings += (f"{area.name}: {text}" for text in _doubts(tracks, paths, window, start_s))
     return Population(tuple(paths), presence, roster, tuple(warnings))
