@@ -37,6 +37,7 @@ def decide(controller: Controller, frame: Frame) -> tuple[Plan, float]:
     plan = controller(fresh)
     seconds = time.process_time() - start
     fresh.check(plan)
+    assert isinstance(plan, Plan), "the benchmark is of the paper's problem"
     return replace(plan, objective=fresh.objective(plan)), seconds
 
 

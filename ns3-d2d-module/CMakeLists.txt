@@ -16,8 +16,11 @@ build_lib(
     model/d2d-control-plane.cc
     model/d2d-controller.cc
     model/d2d-enb.cc
+    model/d2d-flow-bearers.cc
     model/d2d-interference.cc
     model/d2d-lte-control-plane.cc
+    model/d2d-lte-sockets.cc
+    model/d2d-lte-user-plane.cc
     model/d2d-mac-header.cc
     model/d2d-mac.cc
     model/d2d-messages.cc
@@ -28,10 +31,12 @@ build_lib(
     model/d2d-resources.cc
     model/d2d-rlc-header.cc
     model/d2d-rlc.cc
+    model/d2d-schedule.cc
     model/d2d-shared-loss-model.cc
     model/d2d-topology.cc
     model/d2d-tree.cc
     model/d2d-ue-rrc.cc
+    model/d2d-user-plane.cc
     model/d2d-winner-loss-model.cc
   HEADER_FILES
     helper/d2d-cell.h
@@ -52,8 +57,11 @@ build_lib(
     model/d2d-control-plane.h
     model/d2d-controller.h
     model/d2d-enb.h
+    model/d2d-flow-bearers.h
     model/d2d-interference.h
     model/d2d-lte-control-plane.h
+    model/d2d-lte-sockets.h
+    model/d2d-lte-user-plane.h
     model/d2d-mac-header.h
     model/d2d-mac.h
     model/d2d-messages.h
@@ -65,11 +73,13 @@ build_lib(
     model/d2d-resources.h
     model/d2d-rlc-header.h
     model/d2d-rlc.h
+    model/d2d-schedule.h
     model/d2d-shared-loss-model.h
     model/d2d-signal.h
     model/d2d-topology.h
     model/d2d-tree.h
     model/d2d-ue-rrc.h
+    model/d2d-user-plane.h
     model/d2d-winner-loss-model.h
   LIBRARIES_TO_LINK
     ${libcore}
@@ -86,6 +96,7 @@ build_lib(
     test/d2d-radio-test.cc
     test/d2d-resources-test.cc
     test/d2d-rlc-test.cc
+    test/d2d-schedule-test.cc
     test/d2d-signalling-test.cc
     test/d2d-winner-loss-model-test.cc
 )

@@ -1,8 +1,10 @@
 """Imports run one way."""
 
 import ast
+import re
 from pathlib import Path
 
+import networkx as nx
 import pytest
 
 PACKAGE = Path(__file__).parents[1] / "pycontroller"
@@ -32,3 +34,30 @@ def test_a_layer_imports_only_those_below_it(layer):
     used |= {parts[0] for parts in names if parts[0] in ("cppyy", "ns")}
     assert layer in used
     assert used - {layer} <= MAY_IMPORT[layer]
+
+
+def test_no_files_import_each_other_in_a_circle():
+    files = {
+        ".".join(p.relative_to(PACKAGE.parent).with_suffix("").parts): p
+        for p in PACKAGE.rglob("*.py")
+    }
+    files = {name.removesuffix(".__init__"): path for name, path in files.items()}
+    graph = nx.DiGraph()
+    for name, path in files.items():
+        for other in imported(path):
+            graph.add_edge(name, other if other in files else other.rpartition(".")[0])
+    assert graph.has_edge("pycontroller.problem.frame", "pycontroller.problem.rules")
+    assert list(nx.simple_cycles(graph)) == []
+
+
+def test_no_built_in_controller_touches_a_private_member_of_another_object():
+    reads = [
+        f"{path.name}:{node.lineno}"
+        for path in (PACKAGE / "controllers").rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.Attribute)
+        and re.fullmatch("_[a-z].*", node.attr)
+        and node.attr not in ("_replace", "_asdict")  # public, in a named tuple
+        and ast.unparse(node.value) != "self"
+    ]
+    assert reads == []

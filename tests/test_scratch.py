@@ -15,6 +15,7 @@ EXPECTED = {
     "own_network.py": r"is scheduled\n1.436 s: flow 0 is leaving\nUE 2 received 3\d packets",
     "d2d-cell.cc": r"UE 1 received 50 of 50 packets\nUE 2 received 50 of 50 packets",
     "d2d-chain.cc": r"UE 3 received 50 of 50 packets",
+    "d2d-thresholds.cc": r"\n20 1\.1\d* 51 105 161 217 ",
     "d2d-bler.cc": r"(?s)\n-16,4,1\n.*\n6,1,1\n6,4,0\n.*\n18,1,0\n",
 }
 SCRIPTS = sorted([*ROOT.glob("scratch/*.*"), *ROOT.glob("ns3-d2d-module/examples/*.cc")])

@@ -9,3 +9,9 @@ build_lib_example(
   SOURCE_FILES d2d-bler.cc
   LIBRARIES_TO_LINK ${libd2d}
 )
+
+build_lib_example(
+  NAME d2d-thresholds
+  SOURCE_FILES d2d-thresholds.cc
+  LIBRARIES_TO_LINK ${libd2d}
+)

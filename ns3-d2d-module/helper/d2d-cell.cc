@@ -8,7 +8,6 @@
 #include "ns3/d2d-require.h"
 #include "ns3/double.h"
 #include "ns3/epc-ue-nas.h"
-#include "ns3/ipv4-static-routing-helper.h"
 #include "ns3/lte-enb-net-device.h"
 #include "ns3/lte-enb-phy.h"
 #include "ns3/lte-enb-rrc.h"
@@ -107,7 +106,7 @@ Cell::Cell(const NodeContainer& ues, const Settings& settings, const D2dHelper* 
     const auto enb = AddEnb(ues.GetN(), settings);
 
     m_devices = m_lte->InstallUeDevice(ues);
-    m_addresses = m_epc->AssignUeIpv4Address(m_devices);
+    m_epc->AssignUeIpv4Address(m_devices);
     m_lte->AssignStreams(NetDeviceContainer(NetDeviceContainer(enb), m_devices), FIRST_STREAM);
     for (uint32_t ue = 0; ue < ues.GetN(); ++ue)
     {
@@ -119,10 +118,6 @@ Cell::Cell(const NodeContainer& ues, const Settings& settings, const D2dHelper* 
         phy->SetAttribute("DownlinkCqiPeriodicity", TimeValue(MilliSeconds(CQI_PERIOD_MS)));
         // There is no other cell to go to, and stock ns-3 cannot bring a UE's bearers back.
         phy->SetAttribute("EnableRlfDetection", BooleanValue(false));
-        const auto [ipv4, interface] = m_addresses.Get(ue);
-        Ipv4StaticRoutingHelper().GetStaticRouting(ipv4)->SetDefaultRoute(
-            m_epc->GetUeDefaultGatewayAddress(),
-            interface);
 
         // What LteHelper::Attach does, with its last step put off.
         m_epc->ActivateEpsBearer(device,
@@ -171,12 +166,6 @@ Time
 Cell::GetSoundingTime() const
 {
     return MilliSeconds(m_srsPeriodMs + 2 * CQI_PERIOD_MS);
-}
-
-Ipv4Address
-Cell::GetAddress(uint32_t ue) const
-{
-    return m_addresses.GetAddress(ue);
 }
 
 const NetDeviceContainer&

@@ -29,8 +29,6 @@ class Cell
     std::optional<uint32_t> FindDetached() const;
     /// @return how long after attaching the eNB knows a UE's channels
     Time GetSoundingTime() const;
-    /// @return the LTE address of @p ue
-    Ipv4Address GetAddress(uint32_t ue) const;
     /// @return the UEs' LTE devices
     const NetDeviceContainer& GetDevices() const;
     /// @return the radio network
@@ -42,11 +40,10 @@ class Cell
     /// Add the eNB, with room for @p ues UEs.
     Ptr<LteEnbNetDevice> AddEnb(uint32_t ues, const Settings& settings);
 
-    Ptr<LteHelper> m_lte;               //!< the radio network
-    Ptr<PointToPointEpcHelper> m_epc;   //!< the core network
-    NetDeviceContainer m_devices;       //!< by UE
-    Ipv4InterfaceContainer m_addresses; //!< by UE
-    uint32_t m_srsPeriodMs{40};         //!< between a UE's soundings
+    Ptr<LteHelper> m_lte;             //!< the radio network
+    Ptr<PointToPointEpcHelper> m_epc; //!< the core network
+    NetDeviceContainer m_devices;     //!< by UE
+    uint32_t m_srsPeriodMs{40};       //!< between a UE's soundings
 };
 
 } // namespace ns3::d2d

@@ -12,12 +12,15 @@
 #include "ns3/boolean.h"
 #include "ns3/constant-position-mobility-model.h"
 #include "ns3/constant-velocity-mobility-model.h"
+#include "ns3/d2d-lte-user-plane.h"
 #include "ns3/d2d-require.h"
 #include "ns3/d2d-winner-loss-model.h"
 #include "ns3/double.h"
 #include "ns3/internet-stack-helper.h"
 #include "ns3/node-list.h"
 #include "ns3/uinteger.h"
+
+#include <utility>
 
 namespace ns3::d2d
 {
@@ -75,8 +78,10 @@ struct Experiment::State
     void Build();
     /// Pass the settings on to the sidelink's helper.
     void ConfigureSidelink();
-    /// Simulate one frame.
-    void Run() const;
+    /// Make what carries flows where there is no sidelink.
+    void BuildUserPlane();
+    /// @return whether a flow has packets to send, or is in the hands of the eNB
+    bool IsOpen();
 
     Settings settings;                        //!< as given
     std::vector<std::vector<Waypoint>> paths; //!< by UE; each starts at time zero
@@ -86,6 +91,7 @@ struct Experiment::State
     NodeContainer ues;                        //!< by number
     std::optional<D2dHelper> sidelink;        //!< unless all flows go through the cell
     std::optional<Cell> cell;                 //!< if it carries flows or signalling
+    Ptr<UserPlane> userPlane;                 //!< unless flows without a tree are only counted
     Meters meters;                            //!< what the run spends
     std::optional<Time> attached;             //!< when the last UE was seen to be
     Time origin;                              //!< the start of traffic
@@ -94,6 +100,8 @@ struct Experiment::State
     std::optional<FlowLog> log;               //!< the flows at the eNB
     std::optional<SidelinkProbe> probe;       //!< the packets on the sidelink
     std::optional<Traffic> traffic;           //!< the applications
+    std::optional<Frame> frame;               //!< waits for its decision
+    std::optional<bool> wasOpen;              //!< IsOpen as the frame that is under way began
 };
 
 void
@@ -153,13 +161,20 @@ Experiment::State::Build()
     {
         ConfigureSidelink();
     }
-    if (settings.mode != "d2d" || signalOverLte)
+    if (settings.cell == "lte" && (settings.mode != "d2d" || signalOverLte))
     {
         cell.emplace(ues, settings, sidelink && !settings.overlap ? &*sidelink : nullptr);
     }
     if (!sidelink)
     {
+        BuildUserPlane();
         return;
+    }
+    if (settings.mode == "hybrid")
+    {
+        cell ? sidelink->CarryOverLte(cell->GetEpc())
+             : sidelink->CarryOverIdealCell(Ms(settings.cellDelayMs).Get());
+        userPlane = sidelink->GetUserPlane();
     }
     if (signalOverLte)
     {
@@ -175,10 +190,24 @@ Experiment::State::Build()
 }
 
 void
-Experiment::State::Run() const
+Experiment::State::BuildUserPlane()
 {
-    Simulator::Stop(MilliSeconds(settings.periodMs));
-    Simulator::Run();
+    if (cell)
+    {
+        const auto lte = CreateObject<LteUserPlane>();
+        lte->Connect(cell->GetEpc(), cell->GetDevices());
+        userPlane = lte;
+    }
+    else
+    {
+        userPlane = CreateObjectWithAttributes<IdealUserPlane>("Delay", Ms(settings.cellDelayMs));
+    }
+}
+
+bool
+Experiment::State::IsOpen()
+{
+    return traffic->FindUnfinished() || (sidelink && sidelink->GetEnb()->GetOpenFlows() > 0);
 }
 
 bool
@@ -239,7 +268,8 @@ Experiment::WarmUp()
     {
         return true;
     }
-    s.Run();
+    Simulator::Stop(MilliSeconds(s.settings.periodMs));
+    Simulator::Run();
     if (const auto ue = s.cell->FindDetached())
     {
         Require(Now().GetSeconds() < ATTACH_PATIENCE_S, "UE ", *ue, " does not attach to the cell");
@@ -260,7 +290,7 @@ Experiment::GetFirstFrame() const
 }
 
 void
-Experiment::Start(Controller* controller)
+Experiment::Start()
 {
     State& s = *m_state;
     s.origin = Now();
@@ -284,14 +314,25 @@ Experiment::Start(Controller* controller)
         s.meters.WatchChannel(s.cell->GetLte()->GetUplinkSpectrumChannel(), false);
         s.meters.WatchChannel(s.cell->GetLte()->GetDownlinkSpectrumChannel(), true);
     }
-    else if (s.ues.GetN() > 0)
+    else if (s.sidelink && s.ues.GetN() > 0)
     {
         s.meters.WatchChannel(s.sidelink->GetDevice(0)->GetPhy()->GetChannel(), false);
     }
     s.ledger.emplace(s.flows, s.settings);
+    if (s.userPlane)
+    {
+        s.ledger->Watch(s.userPlane);
+    }
+    if (s.userPlane && !s.cell)
+    {
+        s.meters.WatchIdealCell(s.userPlane);
+    }
     if (s.sidelink)
     {
-        s.sidelink->GetEnb()->SetController(controller);
+        s.sidelink->GetEnb()->SetFrameCallback([&s](const Frame& frame) {
+            s.frame = frame;
+            Simulator::Stop();
+        });
         s.log.emplace(s.sidelink->GetEnb(), s.flows.size(), *s.ledger);
         s.probe.emplace(*s.sidelink, s.ues.GetN(), *s.ledger, s.settings);
     }
@@ -299,7 +340,7 @@ Experiment::Start(Controller* controller)
                       s.settings.packetBytes,
                       s.ues,
                       s.sidelink ? &*s.sidelink : nullptr,
-                      s.settings.mode != "d2d" ? &*s.cell : nullptr,
+                      s.userPlane,
                       *s.ledger);
 }
 
@@ -307,14 +348,33 @@ bool
 Experiment::Step()
 {
     State& s = *m_state;
-    const bool open =
-        s.traffic->FindUnfinished() || (s.sidelink && s.sidelink->GetEnb()->GetOpenFlows() > 0);
-    Require(!open || Now() < s.deadline,
-            "a flow never ended, because a UE has lost its signalling link to the cell: keep the "
-            "UEs within coverage, or use the ideal control plane");
+    if (!s.wasOpen.has_value())
+    {
+        s.wasOpen = s.IsOpen();
+        Require(!*s.wasOpen || Now() < s.deadline,
+                "a flow never ended, because a UE has lost its signalling link to the cell: keep "
+                "the UEs within coverage, or use the ideal control plane");
+        Simulator::Stop(MilliSeconds(s.settings.periodMs));
+    }
+    Simulator::Run();
     // One frame more than the flows need, for the last blocks and grants to be accounted for.
-    s.Run();
-    return !open && !s.ledger->IsCellBusy(Seconds(CELL_SILENCE_S));
+    return !s.frame && !*std::exchange(s.wasOpen, std::nullopt) && !s.IsOpen() &&
+           !s.ledger->IsCellBusy(Seconds(CELL_SILENCE_S));
+}
+
+const Frame*
+Experiment::GetFrame() const
+{
+    return m_state->frame ? &*m_state->frame : nullptr;
+}
+
+void
+Experiment::Apply(const Schedule& schedule)
+{
+    State& s = *m_state;
+    s.sidelink->GetEnb()->Apply(s.frame.value(), schedule);
+    s.log->Note(*s.frame, schedule);
+    s.frame.reset();
 }
 
 double

@@ -12,7 +12,8 @@
 namespace ns3::d2d
 {
 
-class Controller;
+struct Frame;
+struct Schedule;
 
 /// The settings of an Experiment: those of docs/scenario.md that C++ needs, in camel case.
 struct Settings
@@ -20,6 +21,8 @@ struct Settings
     uint64_t seed{};           //!< ns-3's run number
     std::string mode;          //!< d2d, lte or hybrid
     std::string controlPlane;  //!< ideal or lte
+    std::string cell;          //!< lte or ideal
+    double cellDelayMs{};      //!< IdealUserPlane::Delay
     std::string scheduler;     //!< the cell's, in lower case and without "FfMacScheduler"
     bool overlap{};            //!< whether the cell may schedule the sidelink's RBs
     bool pucchBlocks{};        //!< Phy::PucchBlocks
@@ -92,10 +95,15 @@ class Experiment
     bool WarmUp();
     /// @return the eNB's index of the frame in which traffic starts; it is even
     int64_t GetFirstFrame() const;
-    /// Start the traffic, under @p controller, which may be null without a sidelink.
-    void Start(Controller* controller);
-    /// Simulate one more frame. @return whether every flow has ended and drained
+    /// Start the traffic.
+    void Start();
+    /// Simulate up to the next decision or the frame's end. @return whether all has ended and
+    /// drained
     bool Step();
+    /// @return the frame that waits for its decision, or null
+    const Frame* GetFrame() const;
+    /// Carry out @p schedule for that frame.
+    void Apply(const Schedule& schedule);
     /// @return the simulated time
     double GetElapsedS() const;
     /// Settle the accounts. @return the figures of the whole run, as JSON

@@ -4,8 +4,22 @@
 
 #include "ns3/simulator.h"
 
+#include <utility>
+
 namespace ns3::d2d
 {
+
+namespace
+{
+
+/// @return @p time without the rounding errors of Time::GetSeconds
+double
+ToSeconds(Time time)
+{
+    return time.GetNanoSeconds() / 1e9;
+}
+
+} // namespace
 
 FlowLog::FlowLog(Ptr<Enb> enb, std::size_t flows, Ledger& ledger)
     : m_ledger(ledger),
@@ -17,6 +31,7 @@ FlowLog::FlowLog(Ptr<Enb> enb, std::size_t flows, Ledger& ledger)
     };
     enb->TraceConnectWithoutContext("DrainLimit", onDrainLimit);
     enb->TraceConnectWithoutContext("FlowState", MakeCallback(&FlowLog::Enter, this));
+    enb->TraceConnectWithoutContext("Tree", MakeCallback(&FlowLog::Grow, this));
 }
 
 void
@@ -25,21 +40,62 @@ FlowLog::Enter(const Flow& flow, FlowState state)
     Entry& entry = m_entries.at(flow.id);
     entry.states.emplace_back(state, Now() - m_origin);
     entry.demandRbs = flow.demandRbs;
-    if (state == FlowState::SCHEDULED)
+    const bool was = std::exchange(entry.scheduled, state == FlowState::SCHEDULED);
+    m_concurrent += entry.scheduled - was;
+    m_maxConcurrent = std::max(m_maxConcurrent, m_concurrent);
+    if (state == FlowState::FINISHED)
     {
-        entry.route = flow.route;
-        entry.kept = !flow.route.grants.empty();
-        m_ledger.SetTree(flow.id, BuildTree(flow.source, flow.route.edges));
-        m_maxConcurrent = std::max(m_maxConcurrent, ++m_concurrent);
+        // The probe judges the last block just after it ends.
+        Simulator::Schedule(MilliSeconds(1), &Ledger::Retire, &m_ledger, flow.id);
     }
-    else if (!entry.route.edges.empty())
+    else if (was)
     {
-        --m_concurrent;
-        if (state == FlowState::LEAVING)
+        entry.interrupted = true;
+        // A flow that is handed over has given up its transmissions before it leaves.
+        if (!flow.transmissions.empty())
         {
-            entry.kept = false;
             m_ledger.CutShort(flow.id, Fate::RELEASED);
+            entry.trees.push_back(Json::Array({ToSeconds(Now() - m_origin), Json::Array({})}));
         }
+    }
+}
+
+void
+FlowLog::Grow(const Flow& flow, const Forest& forest)
+{
+    m_ledger.SetForest(flow.id, forest);
+    Entry& entry = m_entries.at(flow.id);
+    if (entry.trees.empty() && !flow.route.edges.empty())
+    {
+        entry.sourceSet = flow.route.sourceSet;
+    }
+    std::vector<Json> edges;
+    for (const Transmission& transmission : flow.transmissions)
+    {
+        for (const uint32_t child : transmission.children)
+        {
+            edges.push_back(Json::Array({transmission.sender, child}));
+            entry.height = std::max(entry.height, forest.at(child).depth);
+        }
+    }
+    entry.trees.push_back(Json::Array({ToSeconds(Now() - m_origin), Json::Array(edges)}));
+}
+
+void
+FlowLog::Note(const Frame& frame, const Schedule& schedule)
+{
+    std::set<uint32_t> granted;
+    for (const Transmission& transmission : schedule.transmissions)
+    {
+        if (transmission.count > 0)
+        {
+            granted.insert(transmission.flow);
+        }
+    }
+    for (const Flow& flow : frame.flows)
+    {
+        Entry& entry = m_entries.at(flow.id);
+        entry.interrupted |= entry.scheduled && !granted.count(flow.id);
     }
 }
 
@@ -56,18 +112,14 @@ FlowLog::Report(uint32_t flow) const
     std::vector<Json> states;
     for (const auto& [state, time] : entry.states)
     {
-        states.push_back(Json::Array({GetName(state), time.GetNanoSeconds() / 1e9}));
-    }
-    std::vector<Json> edges;
-    for (const Edge& edge : entry.route.edges)
-    {
-        edges.push_back(Json::Array({edge.parent, edge.child}));
+        states.push_back(Json::Array({GetName(state), ToSeconds(time)}));
     }
     return Json::Object({{"states", Json::Array(states)},
                          {"demand_rbs", entry.demandRbs ? Json(entry.demandRbs) : Json()},
-                         {"source_set", edges.empty() ? Json() : Json(entry.route.sourceSet)},
-                         {"kept", Json::Bool(entry.kept)},
-                         {"edges", Json::Array(edges)}});
+                         {"source_set", entry.sourceSet ? Json(*entry.sourceSet) : Json()},
+                         {"height", entry.height ? Json(entry.height) : Json()},
+                         {"kept", Json::Bool(!entry.trees.empty() && !entry.interrupted)},
+                         {"trees", Json::Array(entry.trees)}});
 }
 
 } // namespace ns3::d2d

@@ -20,9 +20,11 @@ class FlowLog
     /// Watch the @p flows flows of @p enb for @p ledger. Traffic starts now.
     FlowLog(Ptr<Enb> enb, std::size_t flows, Ledger& ledger);
 
+    /// Note which flows get RBs in @p schedule, once it has been applied to @p frame.
+    void Note(const Frame& frame, const Schedule& schedule);
     /// @return the most flows that were scheduled at once
     std::size_t GetMaxConcurrent() const;
-    /// @return the states, the demand and the tree of @p flow
+    /// @return the states, the demand and the trees of @p flow
     Json Report(uint32_t flow) const;
 
   private:
@@ -31,12 +33,17 @@ class FlowLog
     {
         std::vector<std::pair<FlowState, Time>> states; //!< in order
         uint32_t demandRbs{0};                          //!< 0 if no grant can carry it
-        bool kept{false}; //!< whether it has had transmissions ever since its admission
-        Route route;      //!< without edges unless admitted
+        std::vector<Json> trees;                        //!< each with its time and its edges
+        std::optional<uint32_t> sourceSet;              //!< if its first tree had a plan's shape
+        uint32_t height{0};                             //!< of its tallest tree
+        bool scheduled{false};                          //!< whether it is now
+        bool interrupted{false}; //!< whether it went without RBs after its admission
     };
 
     /// @p flow has entered @p state.
     void Enter(const Flow& flow, FlowState state);
+    /// @p flow has got @p forest.
+    void Grow(const Flow& flow, const Forest& forest);
 
     Ledger& m_ledger;               //!< keeps the accounts
     Time m_origin;                  //!< the start of traffic

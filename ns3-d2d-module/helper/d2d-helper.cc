@@ -4,6 +4,7 @@
 
 #include "ns3/component-carrier-enb.h"
 #include "ns3/d2d-lte-control-plane.h"
+#include "ns3/d2d-lte-user-plane.h"
 #include "ns3/d2d-require.h"
 #include "ns3/d2d-shared-loss-model.h"
 #include "ns3/d2d-winner-loss-model.h"
@@ -168,10 +169,26 @@ D2dHelper::SignalOverLte(Ptr<EpcHelper> epc)
     m_controlPlane = CreateObject<LteControlPlane>();
 }
 
+void
+D2dHelper::CarryOverLte(Ptr<EpcHelper> epc)
+{
+    Require(m_devices.empty() && epc, "call CarryOverLte with an EPC, before InstallInCell");
+    m_epc = epc;
+    m_userPlane = CreateObject<LteUserPlane>();
+}
+
+void
+D2dHelper::CarryOverIdealCell(Time delay)
+{
+    Require(m_devices.empty() && delay.IsPositive(),
+            "call CarryOverIdealCell before installing, with a delay of zero or more");
+    m_userPlane = CreateObjectWithAttributes<IdealUserPlane>("Delay", TimeValue(delay));
+}
+
 NetDeviceContainer
 D2dHelper::Install(const NodeContainer& ues)
 {
-    Require(!m_epc, "signalling over LTE needs InstallInCell");
+    Require(!m_epc, "signalling or carrying over LTE needs InstallInCell");
     if (!m_loss)
     {
         m_loss = CreateObject<WinnerB1LossModel>();
@@ -222,9 +239,13 @@ D2dHelper::InstallInCell(Ptr<LteHelper> lte, const NetDeviceContainer& lteDevice
             "TxStart",
             MakeCallback(&Phy::NotifyUplink, phy));
     }
-    if (m_epc)
+    if (const auto controlPlane = DynamicCast<LteControlPlane>(m_controlPlane))
     {
-        DynamicCast<LteControlPlane>(m_controlPlane)->Connect(m_epc, lteDevices);
+        controlPlane->Connect(m_epc, lteDevices);
+    }
+    if (const auto userPlane = DynamicCast<LteUserPlane>(m_userPlane))
+    {
+        userPlane->Connect(m_epc, lteDevices);
     }
     return devices;
 }
@@ -265,6 +286,11 @@ D2dHelper::InstallOn(const NodeContainer& ues, Ptr<SpectrumChannel> channel)
     // They belong to no node, so this is also what keeps them alive once the helper is gone.
     Simulator::ScheduleDestroy(&Enb::Dispose, m_enb);
     Simulator::ScheduleDestroy(&ControlPlane::Dispose, m_controlPlane);
+    if (m_userPlane)
+    {
+        m_enb->SetUserPlane(m_userPlane);
+        Simulator::ScheduleDestroy(&UserPlane::Dispose, m_userPlane);
+    }
 
     NetDeviceContainer devices;
     const auto peers = std::make_shared<std::vector<Ptr<Phy>>>();
@@ -279,6 +305,10 @@ D2dHelper::InstallOn(const NodeContainer& ues, Ptr<SpectrumChannel> channel)
         phy->SetChannel(channel);
         mac->SetPhy(phy);
         rrc->Connect(phy, mac, m_controlPlane, peers);
+        if (m_userPlane)
+        {
+            rrc->SetUserPlane(m_userPlane);
+        }
         device->SetLayers(phy, mac, rrc);
         device->SetAddress(Mac48Address::Allocate());
         ues.Get(ue)->AddDevice(device);
@@ -358,6 +388,12 @@ Ptr<ControlPlane>
 D2dHelper::GetControlPlane() const
 {
     return m_controlPlane;
+}
+
+Ptr<UserPlane>
+D2dHelper::GetUserPlane() const
+{
+    return m_userPlane;
 }
 
 Ptr<SidelinkNetDevice>

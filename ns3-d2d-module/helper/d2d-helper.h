@@ -49,6 +49,14 @@ class D2dHelper
      */
     void SignalOverLte(Ptr<EpcHelper> epc);
 
+    /**
+     * Let the cell of @p epc carry the flows that the sidelink does not, and feed the UEs that a
+     * schedule leaves without a parent. Call it before InstallInCell.
+     */
+    void CarryOverLte(Ptr<EpcHelper> epc);
+    /// The same with a cell that delivers everything after @p delay. Call it before installing.
+    void CarryOverIdealCell(Time delay);
+
     /// @return the sidelink devices of @p ues, on a channel of their own and with no LTE cell
     NetDeviceContainer Install(const NodeContainer& ues);
 
@@ -90,6 +98,8 @@ class D2dHelper
     Ptr<d2d::Enb> GetEnb() const;
     /// @return what carries the signalling
     Ptr<d2d::ControlPlane> GetControlPlane() const;
+    /// @return what carries flows through the cell, or null
+    Ptr<d2d::UserPlane> GetUserPlane() const;
     /// @return the sidelink device of @p ue
     Ptr<d2d::SidelinkNetDevice> GetDevice(uint32_t ue) const;
 
@@ -102,7 +112,8 @@ class D2dHelper
     Ptr<PropagationLossModel> m_loss;                   //!< between UEs
     Ptr<d2d::Enb> m_enb;                                //!< the eNB's side
     Ptr<d2d::ControlPlane> m_controlPlane;              //!< carries the signalling
-    Ptr<EpcHelper> m_epc;                               //!< set if that is over LTE
+    Ptr<d2d::UserPlane> m_userPlane;                    //!< carries flows through the cell
+    Ptr<EpcHelper> m_epc;                               //!< set if either is over LTE
     mutable Ptr<LteHelper> m_reservedIn;                //!< what ReserveUplink was given
     std::vector<Ptr<d2d::SidelinkNetDevice>> m_devices; //!< by UE
     uint32_t m_nextFlow{0};                             //!< the ID that AddFlow gives next

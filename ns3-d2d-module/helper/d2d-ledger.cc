@@ -5,7 +5,7 @@
 #include "ns3/d2d-bits.h"
 #include "ns3/simulator.h"
 
-#include <utility>
+#include <algorithm>
 
 namespace ns3::d2d
 {
@@ -14,12 +14,23 @@ namespace
 {
 
 constexpr uint32_t ID_BYTES = 8;
+/// Stands for the far end of the uplink where a UE's number is asked for.
+constexpr uint32_t NETWORK = MAX_UES;
 
 /// @return @p time in milliseconds
 double
 ToMs(Time time)
 {
     return time.GetNanoSeconds() / 1e6;
+}
+
+/// @return the UE of @p forest that @p ue hangs from; itself if it has no parent
+uint32_t
+FindRoot(const Forest& forest, uint32_t ue)
+{
+    const auto node = forest.find(ue);
+    return node != forest.end() && node->second.parent ? FindRoot(forest, *node->second.parent)
+                                                       : ue;
 }
 
 /// Stop because the packet @p id did @p what no packet can.
@@ -46,17 +57,19 @@ GetName(Fate fate)
                                             "reassembly_timeout",
                                             "released",
                                             "cell_uplink",
-                                            "cell_downlink"};
+                                            "cell_downlink",
+                                            "rerouted"};
     return names[static_cast<int>(fate)];
 }
 
 Ptr<Packet>
-PacketId::CreatePayload(uint32_t bytes) const
+PacketId::CreatePacket(uint32_t headerBytes, uint32_t bytes) const
 {
     Bytes payload = BitWriter().Put(flow, 32).Put(sequence, 32).GetBytes();
     NS_ASSERT(bytes >= ID_BYTES);
     payload.resize(bytes);
-    return Create<Packet>(payload.data(), bytes);
+    payload.insert(payload.begin(), headerBytes, 0);
+    return Create<Packet>(payload.data(), payload.size());
 }
 
 PacketId
@@ -93,112 +106,173 @@ Ledger::ToTraceTime(Time time) const
 }
 
 void
-Ledger::SetTree(uint32_t flow, const Tree& tree)
+Ledger::Watch(Ptr<UserPlane> cell)
 {
-    m_accounts.at(flow).tree = tree;
+    cell->TraceConnectWithoutContext("Tx", MakeCallback(&Ledger::CrossCell, this, false));
+    cell->TraceConnectWithoutContext("Rx", MakeCallback(&Ledger::CrossCell, this, true));
 }
 
-const Tree*
-Ledger::GetTree(uint32_t flow) const
+void
+Ledger::SetForest(uint32_t flow, const Forest& forest)
 {
-    const Account& account = m_accounts.at(flow);
-    return account.tree.empty() || account.cutShort ? nullptr : &account.tree;
+    Account& account = m_accounts.at(flow);
+    if (!account.ends.empty() && !account.ends.back())
+    {
+        account.ends.back() = Fate::REROUTED;
+    }
+    account.ends.emplace_back();
+    account.forest = forest;
+}
+
+const Forest&
+Ledger::GetForest(uint32_t flow) const
+{
+    return m_accounts.at(flow).forest;
 }
 
 void
 Ledger::CutShort(uint32_t flow, Fate fate)
 {
-    m_accounts.at(flow).cutShort = fate;
+    Account& account = m_accounts.at(flow);
+    account.ends.back() = fate;
+    account.forest.clear();
 }
 
-void
-Ledger::Send(PacketId id, bool viaCell)
-{
-    Account& account = m_accounts.at(id.flow);
-    InFlight& packet = account.inFlight[id.sequence];
-    packet.sent = packet.arrivals[account.source] = Now();
-    packet.viaCell = viaCell;
-    for (const auto& [ue, tally] : account.destinations)
-    {
-        packet.open.insert(packet.open.end(), ue);
-    }
-    ++(viaCell ? account.sentCell : account.sentSidelink);
-    if (viaCell)
-    {
-        m_openCellCopies += packet.open.size();
-        m_lastCellActivity = Now();
-    }
-}
-
-void
-Ledger::ReachNetwork(PacketId id)
+Ledger::InFlight*
+Ledger::Find(PacketId id)
 {
     auto& inFlight = m_accounts.at(id.flow).inFlight;
     const auto packet = inFlight.find(id.sequence);
-    if (packet == inFlight.end() || std::exchange(packet->second.reachedNetwork, true))
+    return packet == inFlight.end() ? nullptr : &packet->second;
+}
+
+void
+Ledger::Send(PacketId id, bool onSidelink)
+{
+    Account& account = m_accounts.at(id.flow);
+    InFlight& packet = account.inFlight[id.sequence];
+    packet.sent = Now();
+    packet.forests = account.ends.size();
+    packet.arrivals[account.source] = {Now(), false};
+    for (const auto& [ue, tally] : account.destinations)
     {
-        Contradict(id, "reached the network twice");
+        packet.open.emplace_hint(packet.open.end(), ue, std::nullopt);
+    }
+    ++(onSidelink ? account.sentSidelink : account.sentCell);
+}
+
+void
+Ledger::BlameBelow(const Forest& forest, InFlight& packet, uint32_t ue, Blame blame)
+{
+    if (const auto copy = packet.open.find(ue); copy != packet.open.end())
+    {
+        copy->second = blame;
+    }
+    if (const auto node = forest.find(ue); node != forest.end())
+    {
+        for (const uint32_t child : node->second.children)
+        {
+            BlameBelow(forest, packet, child, blame);
+        }
     }
 }
 
 void
-Ledger::NoteSinr(uint32_t flow, uint32_t child, double sinrDb)
+Ledger::CrossCell(bool arrived, Direction direction, uint32_t ue, const CellPacket& crossing)
 {
-    Tally& hop = m_accounts.at(flow).hops[child];
+    arrived ? --m_inCell : ++m_inCell;
+    m_lastCellActivity = Now();
+    const PacketId id = PacketId::Read(crossing.packet, UDP_IP_BYTES);
+    InFlight* packet = Find(id);
+    if (!packet)
+    {
+        return;
+    }
+    const Account& account = m_accounts[id.flow];
+    if (arrived)
+    {
+        packet->arrivals.emplace(direction == Direction::UPLINK ? NETWORK : ue,
+                                 std::pair{Now(), true});
+    }
+    else if (direction == Direction::UPLINK)
+    {
+        packet->viaCell = true;
+        for (auto& [destination, blame] : packet->open)
+        {
+            if (FindRoot(account.forest, destination) != account.source)
+            {
+                blame = {Fate::CELL_UPLINK, NETWORK};
+            }
+        }
+    }
+    else if (!packet->arrivals.count(ue))
+    {
+        BlameBelow(account.forest, *packet, ue, {Fate::CELL_DOWNLINK, ue});
+    }
+}
+
+void
+Ledger::NoteSinr(uint32_t flow, uint32_t parent, uint32_t child, double sinrDb)
+{
+    Tally& hop = m_accounts.at(flow).hops[{parent, child}];
     hop.sinrSumDb += sinrDb;
     ++hop.blocks;
 }
 
 void
-Ledger::EndHop(PacketId id, uint32_t child, Fate fate)
+Ledger::CrossHop(PacketId id, uint32_t parent, uint32_t child)
 {
-    Account& account = m_accounts.at(id.flow);
-    const auto packet = account.inFlight.find(id.sequence);
-    if (packet == account.inFlight.end() || !packet->second.endedHops.insert(child).second)
+    InFlight* packet = Find(id);
+    const bool fixed = m_accounts[id.flow].ends.size() == 1;
+    if (!packet)
     {
-        if (fate == Fate::DELIVERED)
-        {
-            Contradict(id, "crossed a hop on which it had already ended");
-        }
-        return; // an earlier segment was lost too
+        return; // a relay that is being added or dropped got it after every destination
     }
-    const uint32_t parent = account.tree.at(child).parent;
-    const Time queued = packet->second.arrivals.at(parent);
-    Tally& hop = account.hops[child];
-    ++hop.counts[fate];
+    packet->arrivals[child] = {Now(), false};
+    // A full buffer is blamed on all of a sender's bearers, though only one may have refused.
+    const auto failure = packet->failures.extract({parent, child});
+    if (failure && failure.mapped() != Fate::BUFFER_FULL && fixed)
+    {
+        Contradict(id, "crossed a hop on which it had already ended");
+    }
+    EndHop(id, {parent, child}, Fate::DELIVERED);
+}
+
+void
+Ledger::FailHop(PacketId id, uint32_t parent, uint32_t child, Fate fate)
+{
+    InFlight* packet = Find(id);
+    // If it has failed here before, an earlier segment was lost too.
+    if (packet && !packet->arrivals.count(child) &&
+        packet->failures.emplace(Hop{parent, child}, fate).second)
+    {
+        BlameBelow(m_accounts[id.flow].forest, *packet, child, {fate, child});
+    }
+}
+
+void
+Ledger::EndHop(PacketId id, Hop hop, Fate fate)
+{
+    const Time queued = Find(id)->arrivals.at(hop.first).first;
+    Tally& tally = m_accounts[id.flow].hops[hop];
+    ++tally.counts[fate];
     const auto trace = [&](const auto& delayMs) {
         m_hops.Write(id.flow,
                      id.sequence,
-                     parent,
-                     child,
+                     hop.first,
+                     hop.second,
                      ToTraceTime(queued),
                      GetName(fate),
                      delayMs);
     };
     if (fate == Fate::DELIVERED)
     {
-        packet->second.arrivals[child] = Now();
-        hop.delaySumMs += ToMs(Now() - queued);
+        tally.delaySumMs += ToMs(Now() - queued);
         trace(ToMs(Now() - queued));
     }
     else
     {
         trace("");
-        SettleSubtree(id, child, fate);
-    }
-}
-
-void
-Ledger::SettleSubtree(PacketId id, uint32_t ue, Fate fate)
-{
-    const Account& account = m_accounts[id.flow];
-    if (account.destinations.count(ue))
-    {
-        Settle(id, ue, fate);
-    }
-    for (const uint32_t child : account.tree.at(ue).children)
-    {
-        SettleSubtree(id, child, fate);
     }
 }
 
@@ -206,62 +280,115 @@ void
 Ledger::Deliver(PacketId id, uint32_t ue)
 {
     Settle(id, ue, Fate::DELIVERED);
+    const InFlight& packet = *Find(id);
+    const Forest& forest = m_accounts[id.flow].forest;
+    const auto hasIt = [&packet](const auto& node) { return packet.arrivals.count(node.first); };
+    if (packet.open.empty() && std::all_of(forest.begin(), forest.end(), hasIt))
+    {
+        ClosePacket(id);
+    }
 }
 
 void
 Ledger::Settle(PacketId id, uint32_t ue, Fate fate)
 {
-    Account& account = m_accounts.at(id.flow);
-    const auto it = account.inFlight.find(id.sequence);
-    if (it == account.inFlight.end() || it->second.open.erase(ue) == 0)
+    InFlight* packet = Find(id);
+    if (!packet || packet->open.erase(ue) == 0)
     {
         Contradict(id, "met two fates at one UE, or reached a UE that is no destination");
     }
-    InFlight& packet = it->second;
+    Account& account = m_accounts[id.flow];
     Tally& tally = account.destinations.at(ue);
     ++tally.counts[fate];
-    if (packet.viaCell)
-    {
-        --m_openCellCopies;
-        m_lastCellActivity = Now();
-    }
 
+    const bool byCell = fate == Fate::DELIVERED
+                            ? packet->arrivals.at(ue).second
+                            : fate == Fate::CELL_UPLINK || fate == Fate::CELL_DOWNLINK;
     const auto trace = [&](const auto& delayMs) {
-        const char* path = packet.viaCell ? "cell" : "sidelink";
         m_packets.Write(id.flow,
                         id.sequence,
                         ue,
-                        path,
-                        ToTraceTime(packet.sent),
+                        byCell ? "cell" : "sidelink",
+                        ToTraceTime(packet->sent),
                         GetName(fate),
                         delayMs);
     };
-    const double delayMs = ToMs(Now() - packet.sent);
+    const double delayMs = ToMs(Now() - packet->sent);
     if (fate == Fate::DELIVERED)
     {
         tally.delaySumMs += delayMs;
-        account.deliveredSidelink += !packet.viaCell;
+        account.deliveredSidelink += !byCell;
         m_copiesInWindow += Now() <= m_windowEnd;
         ++m_delays[std::llround(100 * delayMs)];
         trace(delayMs);
     }
     else
     {
-        packet.intact = false;
+        packet->intact = false;
         trace("");
     }
-    if (packet.open.empty())
+    if (packet->open.empty() && packet->intact)
     {
-        account.complete += packet.intact;
-        account.completeDelaySumMs += packet.intact ? delayMs : 0;
-        account.inFlight.erase(it);
+        ++account.complete;
+        account.completeDelaySumMs += delayMs;
     }
+}
+
+void
+Ledger::ClosePacket(PacketId id)
+{
+    Account& account = m_accounts[id.flow];
+    InFlight& packet = *Find(id);
+    for (const auto& [hop, fate] : packet.failures)
+    {
+        EndHop(id, hop, fate);
+    }
+    std::optional<Fate> leftOver;
+    if (!account.ends.empty())
+    {
+        leftOver = account.ends[std::max<std::size_t>(packet.forests, 1) - 1];
+    }
+    // Signalling takes time, so for a while after a change the UEs still follow the old forest.
+    if (!leftOver && (account.ends.size() > 1 || packet.viaCell))
+    {
+        leftOver = account.ends.empty() ? Fate::CELL_DOWNLINK : Fate::REROUTED;
+    }
+    while (!packet.open.empty())
+    {
+        const auto [ue, blame] = *packet.open.begin();
+        const auto fate = blame && !packet.arrivals.count(blame->ue) ? blame->fate : leftOver;
+        if (!fate)
+        {
+            Contradict(id, "vanished from a tree that drained");
+        }
+        Settle(id, ue, *fate);
+    }
+    account.inFlight.erase(id.sequence);
 }
 
 bool
 Ledger::IsCellBusy(Time patience) const
 {
-    return m_openCellCopies > 0 && Now() - m_lastCellActivity < patience;
+    return m_inCell > 0 && Now() - m_lastCellActivity < patience;
+}
+
+void
+Ledger::Retire(uint32_t flow)
+{
+    Account& account = m_accounts.at(flow);
+    // A tree that changed or was cut short may have left blocks on the air.
+    if (account.ends.size() > 1 || account.ends.back())
+    {
+        return;
+    }
+    for (auto it = account.inFlight.begin(); it != account.inFlight.end();)
+    {
+        const auto& [sequence, packet] = *it++;
+        if (!packet.viaCell)
+        {
+            ClosePacket({flow, sequence});
+        }
+    }
 }
 
 void
@@ -269,17 +396,10 @@ Ledger::Close()
 {
     for (uint32_t flow = 0; flow < m_accounts.size(); ++flow)
     {
-        Account& account = m_accounts[flow];
-        while (!account.inFlight.empty())
+        const auto& inFlight = m_accounts[flow].inFlight;
+        while (!inFlight.empty())
         {
-            const auto& [sequence, packet] = *account.inFlight.begin();
-            const PacketId id{flow, sequence};
-            if (!packet.viaCell && !account.cutShort)
-            {
-                Contradict(id, "vanished from a tree that drained");
-            }
-            const Fate inCell = packet.reachedNetwork ? Fate::CELL_DOWNLINK : Fate::CELL_UPLINK;
-            Settle(id, *packet.open.begin(), packet.viaCell ? inCell : *account.cutShort);
+            ClosePacket({flow, inFlight.begin()->first});
         }
     }
     m_packets.Flush();
@@ -287,7 +407,7 @@ Ledger::Close()
 }
 
 Json
-Ledger::Tally::Report(uint32_t ue) const
+Ledger::Tally::Report(uint32_t ue, Json parent) const
 {
     std::vector<std::pair<const char*, Json>> fates;
     for (const auto& [fate, count] : counts)
@@ -295,6 +415,7 @@ Ledger::Tally::Report(uint32_t ue) const
         fates.emplace_back(GetName(fate), count);
     }
     return Json::Object({{"ue", ue},
+                         {"parent", parent},
                          {"fates", Json::Object(fates)},
                          {"delay_sum_ms", delaySumMs},
                          {"mean_sinr_db", blocks ? Json(sinrSumDb / blocks) : Json()}});
@@ -304,21 +425,23 @@ Json
 Ledger::Report(uint32_t flow) const
 {
     const Account& account = m_accounts.at(flow);
-    const auto list = [](const std::map<uint32_t, Tally>& tallies) {
-        std::vector<Json> reports;
-        for (const auto& [ue, tally] : tallies)
-        {
-            reports.push_back(tally.Report(ue));
-        }
-        return Json::Array(reports);
-    };
+    std::vector<Json> destinations;
+    for (const auto& [ue, tally] : account.destinations)
+    {
+        destinations.push_back(tally.Report(ue, Json()));
+    }
+    std::vector<Json> hops;
+    for (const auto& [hop, tally] : account.hops)
+    {
+        hops.push_back(tally.Report(hop.second, hop.first));
+    }
     return Json::Object({{"sent_sidelink", account.sentSidelink},
                          {"sent_cell", account.sentCell},
                          {"delivered_sidelink", account.deliveredSidelink},
                          {"complete", account.complete},
                          {"complete_delay_sum_ms", account.completeDelaySumMs},
-                         {"destinations", list(account.destinations)},
-                         {"hops", list(account.hops)}});
+                         {"destinations", Json::Array(destinations)},
+                         {"hops", Json::Array(hops)}});
 }
 
 uint64_t

@@ -8,11 +8,11 @@
 #include "d2d-trace-file.h"
 
 #include "ns3/d2d-tree.h"
+#include "ns3/d2d-user-plane.h"
 #include "ns3/nstime.h"
 #include "ns3/packet.h"
 
 #include <map>
-#include <set>
 
 namespace ns3::d2d
 {
@@ -23,8 +23,8 @@ struct PacketId
     uint32_t flow;     //!< the flow
     uint32_t sequence; //!< within the flow, from 0
 
-    /// @return a payload of @p bytes that starts with this ID
-    Ptr<Packet> CreatePayload(uint32_t bytes) const;
+    /// @return @p headerBytes of zeros, and a payload of @p bytes that starts with this ID
+    Ptr<Packet> CreatePacket(uint32_t headerBytes, uint32_t bytes) const;
     /// @return the ID in @p packet, whose payload follows @p headerBytes of headers
     static PacketId Read(Ptr<const Packet> packet, uint32_t headerBytes);
 };
@@ -44,6 +44,7 @@ enum class Fate : uint8_t
     RELEASED,           //!< it was under way when the controller gave up the tree
     CELL_UPLINK,        //!< it never reached the network
     CELL_DOWNLINK,      //!< it reached the network, and not this destination
+    REROUTED,           //!< it was under way when the tree changed, and was not sent again in time
 };
 
 /// @return the name of @p fate in results
@@ -52,6 +53,9 @@ const char* GetName(Fate fate);
 /**
  * @ingroup d2d
  * Follows every packet to every destination. It only observes: the stack never reads it.
+ *
+ * A copy that fails on one way may still come by another, so a failure only blames it. The blame
+ * becomes its fate once nothing of its flow is under way.
  *
  * Accounts that do not add up mean a bug, so they throw std::logic_error rather than yield a
  * figure.
@@ -62,21 +66,26 @@ class Ledger
     /// Open the accounts of @p flows, whose traffic starts now.
     Ledger(const std::vector<FlowSpec>& flows, const Settings& settings);
 
-    /// @p flow is carried on @p tree.
-    void SetTree(uint32_t flow, const Tree& tree);
-    /// @return the tree of @p flow, or null if it has none or was cut short
-    const Tree* GetTree(uint32_t flow) const;
-    /// The tree of @p flow is gone, and what it has not delivered by the end meets @p fate.
-    void CutShort(uint32_t flow, Fate fate);
+    /// Follow the packets that cross @p cell.
+    void Watch(Ptr<UserPlane> cell);
 
-    /// A packet leaves its source, for the cell or for the sidelink.
-    void Send(PacketId id, bool viaCell);
-    /// A packet has come up the uplink.
-    void ReachNetwork(PacketId id);
-    /// A packet has crossed the hop to @p child, or met another @p fate on it.
-    void EndHop(PacketId id, uint32_t child, Fate fate);
-    /// A block of @p flow has reached @p child at @p sinrDb.
-    void NoteSinr(uint32_t flow, uint32_t child, double sinrDb);
+    /// @p flow is carried on @p forest from now on.
+    void SetForest(uint32_t flow, const Forest& forest);
+    /// @return the forest of @p flow; empty if it has none or was cut short
+    const Forest& GetForest(uint32_t flow) const;
+    /// The forest of @p flow is gone, and what it has not delivered by the end meets @p fate.
+    void CutShort(uint32_t flow, Fate fate);
+    /// The sidelink holds nothing more of @p flow.
+    void Retire(uint32_t flow);
+
+    /// A packet leaves its source: on the sidelink, perhaps among other ways, or else to the cell.
+    void Send(PacketId id, bool onSidelink);
+    /// A packet has come from @p parent to @p child, which lacked it.
+    void CrossHop(PacketId id, uint32_t parent, uint32_t child);
+    /// A packet has met @p fate on its way from @p parent to @p child.
+    void FailHop(PacketId id, uint32_t parent, uint32_t child, Fate fate);
+    /// A block of @p flow has come from @p parent to @p child at @p sinrDb.
+    void NoteSinr(uint32_t flow, uint32_t parent, uint32_t child, double sinrDb);
     /// A packet has reached the socket of @p ue.
     void Deliver(PacketId id, uint32_t ue);
 
@@ -100,42 +109,63 @@ class Ledger
         double sinrSumDb{0};             //!< on a hop
         uint64_t blocks{0};              //!< in sinrSumDb
 
-        /// @return the tally of @p ue
-        Json Report(uint32_t ue) const;
+        /// @return the tally of @p ue, which on a hop has a @p parent
+        Json Report(uint32_t ue, Json parent) const;
     };
 
-    /// A packet that some destination still waits for.
+    /// Parent and child.
+    using Hop = std::pair<uint32_t, uint32_t>;
+
+    /// A way on which a copy has not come. It no longer counts once the UE at its end has the
+    /// packet.
+    struct Blame
+    {
+        Fate fate;   //!< the copy's, if it never comes
+        uint32_t ue; //!< at the end of the hop or of the cell's link
+    };
+
+    /// A packet that some UE still waits for.
     struct InFlight
     {
-        Time sent;                         //!< by the source
-        bool viaCell{false};               //!< its path
-        bool reachedNetwork{false};        //!< on the cell's path
-        bool intact{true};                 //!< whether no copy has been lost
-        std::set<uint32_t> open;           //!< the destinations without a fate
-        std::map<uint32_t, Time> arrivals; //!< at the UEs of the tree that it has reached
-        std::set<uint32_t> endedHops;      //!< by child
+        Time sent;              //!< by the source
+        std::size_t forests{0}; //!< how many its flow had had by then
+        bool viaCell{false};    //!< whether it went uplink
+        bool intact{true};      //!< whether no copy has been lost
+        std::map<uint32_t, std::optional<Blame>>
+            open; //!< destinations without a fate, and any blame
+        std::map<uint32_t, std::pair<Time, bool>>
+            arrivals;                 //!< by UE: when, and whether from the cell
+        std::map<Hop, Fate> failures; //!< on the hops that it has not crossed
     };
 
     /// One flow.
     struct Account
     {
         uint32_t source{0};                     //!< the UE that sends
-        Tree tree;                              //!< if it was admitted
-        std::optional<Fate> cutShort;           //!< if its tree did not drain
+        Forest forest;                          //!< the latest
+        std::vector<std::optional<Fate>> ends;  //!< for each forest: the fate of what it left over
         std::map<uint32_t, Tally> destinations; //!< by UE
-        std::map<uint32_t, Tally> hops;         //!< by child
+        std::map<Hop, Tally> hops;              //!< of every forest
         std::map<uint32_t, InFlight> inFlight;  //!< by sequence number
         uint64_t sentSidelink{0};               //!< packets
-        uint64_t sentCell{0};                   //!< packets
+        uint64_t sentCell{0};                   //!< packets that took no other way
         uint64_t deliveredSidelink{0};          //!< copies whose last hop was on the sidelink
         uint64_t complete{0};                   //!< packets that reached every destination
         double completeDelaySumMs{0};           //!< of those, to the last destination
     };
 
+    /// @return the packet @p id, or null if no UE waits for it
+    InFlight* Find(PacketId id);
+    /// @p packet has entered the cell, or if @p arrived left it, to or from @p ue.
+    void CrossCell(bool arrived, Direction direction, uint32_t ue, const CellPacket& packet);
+    /// Put @p blame on the open copies of @p packet at and below @p ue in @p forest.
+    static void BlameBelow(const Forest& forest, InFlight& packet, uint32_t ue, Blame blame);
+    /// Count and trace the @p fate of the packet @p id on @p hop.
+    void EndHop(PacketId id, Hop hop, Fate fate);
     /// The copy of @p id for @p ue, which must be open, meets @p fate.
     void Settle(PacketId id, uint32_t ue, Fate fate);
-    /// The open copies of @p id at and below @p ue meet @p fate.
-    void SettleSubtree(PacketId id, uint32_t ue, Fate fate);
+    /// Give the open copies and hops of the packet @p id their fates, and forget it.
+    void ClosePacket(PacketId id);
     /// @return @p time in seconds from the start of traffic
     double ToTraceTime(Time time) const;
 
@@ -144,10 +174,10 @@ class Ledger
     uint64_t m_copiesInWindow{0};         //!< delivered by then
     std::vector<Account> m_accounts;      //!< by flow
     std::map<int64_t, uint64_t> m_delays; //!< delivered copies, by delay in units of 10 us
-    uint64_t m_openCellCopies{0};         //!< that the cell owes
-    Time m_lastCellActivity;              //!< when it last took or delivered a packet
-    TraceFile m_packets;                  //!< a row per copy
-    TraceFile m_hops;                     //!< a row per packet and hop
+    uint64_t m_inCell{0};    //!< packets that entered a link of the cell, and did not leave it
+    Time m_lastCellActivity; //!< when it last took or delivered a packet
+    TraceFile m_packets;     //!< a row per copy
+    TraceFile m_hops;        //!< a row per packet and hop
 };
 
 } // namespace ns3::d2d

@@ -40,6 +40,18 @@ Meters::WatchChannel(Ptr<SpectrumChannel> channel, bool downlink)
 }
 
 void
+Meters::WatchIdealCell(Ptr<UserPlane> cell)
+{
+    const Callback<void, Direction, uint32_t, const CellPacket&> onPacket =
+        [this](Direction direction, uint32_t, const CellPacket& sent) {
+            constexpr uint32_t pdcpAndRlcBytes = 4;
+            (direction == Direction::UPLINK ? m_uplinkBytes : m_downlinkBytes) +=
+                sent.packet->GetSize() + pdcpAndRlcBytes;
+        };
+    cell->TraceConnectWithoutContext("Tx", onPacket);
+}
+
+void
 Meters::Transmit(bool downlink, Ptr<SpectrumSignalParameters> signal)
 {
     const auto rbs = std::count_if(signal->psd->ConstValuesBegin(),

@@ -20,6 +20,8 @@ class Meters
     void WatchSignalling(const D2dHelper& helper, uint32_t ues);
     /// Count the RBs on @p channel, which is the downlink or else the uplink, from now on.
     void WatchChannel(Ptr<SpectrumChannel> channel, bool downlink);
+    /// Count the bytes of the ideal @p cell, as the LTE cell would hold them.
+    void WatchIdealCell(Ptr<UserPlane> cell);
     /// @return the counts
     Json Report() const;
 

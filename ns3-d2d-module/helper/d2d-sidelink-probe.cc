@@ -22,6 +22,13 @@ ToFate(RxOutcome outcome)
     return fates[static_cast<int>(outcome)];
 }
 
+/// @return the ID of the packet in the PDCP PDU @p pdu
+PacketId
+ReadId(Ptr<const Packet> pdu)
+{
+    return PacketId::Read(pdu, PdcpHeader::BYTES + UDP_IP_BYTES);
+}
+
 } // namespace
 
 SidelinkProbe::SidelinkProbe(const D2dHelper& helper,
@@ -32,19 +39,14 @@ SidelinkProbe::SidelinkProbe(const D2dHelper& helper,
       m_ledger(ledger),
       m_periodMs(settings.periodMs),
       m_firstSubframe(GetCurrentSubframe()),
-      m_lastSci(ues, -1),
       m_blocks(settings.blocksPath,
                "frame,subframe,channel,sender,receiver,transmission,sinr_db,outcome")
 {
-    const Callback<void, const SentBlock&> onBlock = [this](const SentBlock& block) {
-        const Time end = MilliSeconds(block.lastSubframe + 1) + Phy::GetTxOffset();
-        Simulator::Schedule(end - Now(), &SidelinkProbe::EndBlock, this, block);
-    };
     const Callback<void, Ptr<SpectrumSignalParameters>> onSignal =
         [this](Ptr<SpectrumSignalParameters> sent) {
             if (const auto signal = DynamicCast<Signal>(sent); signal && !signal->content->block)
             {
-                m_lastSci[signal->content->sender] = GetCurrentSubframe();
+                m_lastSci[signal->content->group] = GetCurrentSubframe();
             }
         };
     if (ues > 0)
@@ -55,16 +57,18 @@ SidelinkProbe::SidelinkProbe(const D2dHelper& helper,
     {
         const auto device = helper.GetDevice(ue);
         const Callback<void, Ptr<const Packet>, uint32_t> onHop =
-            [this, ue](Ptr<const Packet> packet, uint32_t) {
-                m_ledger.EndHop(PacketId::Read(packet, UDP_IP_BYTES), ue, Fate::DELIVERED);
+            [this, ue](Ptr<const Packet> packet, uint32_t parent) {
+                m_ledger.CrossHop(PacketId::Read(packet, UDP_IP_BYTES), parent, ue);
             };
-        const Callback<void, uint32_t> onTimeout = [this, ue](uint32_t sender) {
-            GetLink(sender, ue).timedOut = true;
+        const Callback<void, uint32_t> onTimeout = [this](uint32_t) {
+            m_decoding->timedOut = true;
         };
         const auto receive = &SidelinkProbe::Receive;
         device->GetPhy()->TraceConnectWithoutContext("RxSci", MakeCallback(receive, this, true));
         device->GetPhy()->TraceConnectWithoutContext("RxBlock", MakeCallback(receive, this, false));
-        device->GetMac()->TraceConnectWithoutContext("TxBlock", onBlock);
+        device->GetMac()->TraceConnectWithoutContext(
+            "TxBlock",
+            MakeCallback(&SidelinkProbe::StartBlock, this));
         device->GetMac()->TraceConnectWithoutContext("ReassemblyTimeout", onTimeout);
         device->GetMac()->TraceConnectWithoutContext(
             "BufferFull",
@@ -79,12 +83,6 @@ SidelinkProbe::Close()
     m_blocks.Flush();
 }
 
-SidelinkProbe::Link&
-SidelinkProbe::GetLink(uint32_t sender, uint32_t receiver)
-{
-    return m_links[sender * MAX_UES + receiver];
-}
-
 void
 SidelinkProbe::Receive(bool sci, const Reception& reception)
 {
@@ -94,7 +92,8 @@ SidelinkProbe::Receive(bool sci, const Reception& reception)
     {
         return;
     }
-    Link& link = GetLink(reception.sender, reception.receiver);
+    Link& link = m_links[{reception.group, reception.receiver}];
+    m_decoding = &link;
     (sci ? link.sci : link.block) = reception;
     link.timedOut = false;
     const int64_t subframe = reception.subframe - m_firstSubframe;
@@ -109,13 +108,13 @@ SidelinkProbe::Receive(bool sci, const Reception& reception)
 }
 
 Fate
-SidelinkProbe::Judge(const Link& link, const SentBlock& block) const
+SidelinkProbe::Judge(const Link& link, const SentBlock& block)
 {
     const int64_t periodStart = block.firstSubframe - block.firstSubframe % m_periodMs;
     if (link.sci.subframe < periodStart)
     {
         // Either the child's bearer came too late, or the sender's uplink took both copies.
-        const bool announced = m_lastSci[block.sender] >= periodStart;
+        const bool announced = m_lastSci.emplace(block.group, -1).first->second >= periodStart;
         return announced ? Fate::SCI_MISSED : Fate::UPLINK_BUSY;
     }
     if (const Fate fate = ToFate(link.sci.outcome); fate != Fate::DELIVERED)
@@ -129,36 +128,46 @@ SidelinkProbe::Judge(const Link& link, const SentBlock& block) const
 }
 
 void
-SidelinkProbe::EndBlock(const SentBlock& block)
+SidelinkProbe::StartBlock(const SentBlock& block)
 {
-    std::vector<PacketId> ids;
-    for (const auto& pdu : block.pdus)
+    const Forest& forest = m_ledger.GetForest(ReadId(block.pdus.front()).flow);
+    std::vector<uint32_t> children;
+    for (const auto& [ue, node] : forest)
     {
-        ids.push_back(PacketId::Read(pdu, PdcpHeader::BYTES + UDP_IP_BYTES));
+        if (node.group == block.group)
+        {
+            children.push_back(ue);
+        }
     }
-    const uint32_t flow = ids.front().flow;
-    const Tree* tree = m_ledger.GetTree(flow);
-    if (!tree)
+    const Time end = MilliSeconds(block.lastSubframe + 1) + Phy::GetTxOffset();
+    Simulator::Schedule(end - Now(), &SidelinkProbe::EndBlock, this, block, children);
+}
+
+void
+SidelinkProbe::EndBlock(const SentBlock& block, const std::vector<uint32_t>& children)
+{
+    const PacketId first = ReadId(block.pdus.front());
+    if (m_ledger.GetForest(first.flow).empty())
     {
         return;
     }
-    for (const uint32_t child : tree->at(block.sender).children)
+    for (const uint32_t child : children)
     {
-        Link& link = GetLink(block.sender, child);
+        const Link& link = m_links[{block.group, child}];
         if (link.block.subframe >= block.firstSubframe)
         {
-            m_ledger.NoteSinr(flow, child, link.block.sinrDb);
+            m_ledger.NoteSinr(first.flow, block.sender, child, link.block.sinrDb);
         }
         if (const Fate fate = Judge(link, block); fate != Fate::DELIVERED)
         {
-            for (const PacketId id : ids)
+            for (const auto& pdu : block.pdus)
             {
-                m_ledger.EndHop(id, child, fate);
+                m_ledger.FailHop(ReadId(pdu), block.sender, child, fate);
             }
         }
         else if (link.timedOut)
         {
-            m_ledger.EndHop(ids.front(), child, Fate::REASSEMBLY_TIMEOUT);
+            m_ledger.FailHop(first, block.sender, child, Fate::REASSEMBLY_TIMEOUT);
         }
     }
 }
@@ -167,11 +176,11 @@ void
 SidelinkProbe::Overflow(uint32_t ue, Ptr<const Packet> packet)
 {
     const PacketId id = PacketId::Read(packet, UDP_IP_BYTES);
-    if (const Tree* tree = m_ledger.GetTree(id.flow))
+    for (const auto& [child, node] : m_ledger.GetForest(id.flow))
     {
-        for (const uint32_t child : tree->at(ue).children)
+        if (node.parent == ue)
         {
-            m_ledger.EndHop(id, child, Fate::BUFFER_FULL);
+            m_ledger.FailHop(id, ue, child, Fate::BUFFER_FULL);
         }
     }
 }

@@ -28,7 +28,7 @@ class SidelinkProbe
     void Close();
 
   private:
-    /// The latest that one UE has heard of another.
+    /// The latest that one UE has heard on one bearer.
     struct Link
     {
         Reception sci{0, 0, -1, 0, 0, {}};   //!< the last SCI copy
@@ -36,24 +36,25 @@ class SidelinkProbe
         bool timedOut{false};                //!< whether that block continued a stale packet
     };
 
-    /// @return what @p receiver has heard of @p sender
-    Link& GetLink(uint32_t sender, uint32_t receiver);
     /// Note and trace @p reception, of an SCI or else of a block.
     void Receive(bool sci, const Reception& reception);
-    /// Account for @p block, whose last transmission is over.
-    void EndBlock(const SentBlock& block);
+    /// Note who is to receive @p block, whose first transmission starts.
+    void StartBlock(const SentBlock& block);
+    /// Account for @p block at @p children, now that its last transmission is over.
+    void EndBlock(const SentBlock& block, const std::vector<uint32_t>& children);
     /// @return what @p link has made of @p block
-    Fate Judge(const Link& link, const SentBlock& block) const;
+    Fate Judge(const Link& link, const SentBlock& block);
     /// UE @p ue had no room for the IP packet @p packet.
     void Overflow(uint32_t ue, Ptr<const Packet> packet);
 
-    const D2dHelper& m_helper;                  //!< has the devices
-    Ledger& m_ledger;                           //!< keeps the accounts
-    int64_t m_periodMs;                         //!< the SL frame
-    int64_t m_firstSubframe;                    //!< of the traffic
-    std::unordered_map<uint32_t, Link> m_links; //!< by sender and receiver
-    std::vector<int64_t> m_lastSci;             //!< the subframe in which each UE last sent one
-    TraceFile m_blocks;                         //!< a row per attempt to decode
+    const D2dHelper& m_helper;                             //!< has the devices
+    Ledger& m_ledger;                                      //!< keeps the accounts
+    int64_t m_periodMs;                                    //!< the SL frame
+    int64_t m_firstSubframe;                               //!< of the traffic
+    std::map<std::pair<uint32_t, uint32_t>, Link> m_links; //!< by group and receiver
+    std::unordered_map<uint32_t, int64_t> m_lastSci;       //!< the subframe of each group's last
+    Link* m_decoding{nullptr};                             //!< that of the latest reception
+    TraceFile m_blocks;                                    //!< a row per attempt to decode
 };
 
 } // namespace ns3::d2d

@@ -39,23 +39,13 @@ CountPackets(const FlowSpec& flow, uint32_t packetBytes)
     return count;
 }
 
-/// @return a socket on @p node that calls @p receive
-Ptr<Socket>
-Listen(Ptr<Node> node, Callback<void, Ptr<Socket>> receive)
-{
-    auto socket = Socket::CreateSocket(node, UdpSocketFactory::GetTypeId());
-    socket->Bind(InetSocketAddress(Ipv4Address::GetAny(), PORT));
-    socket->SetRecvCallback(receive);
-    return socket;
-}
-
 } // namespace
 
 Traffic::Traffic(const std::vector<FlowSpec>& flows,
                  uint32_t packetBytes,
                  const NodeContainer& ues,
                  const D2dHelper* sidelink,
-                 const Cell* cell,
+                 Ptr<UserPlane> cell,
                  Ledger& ledger)
     : m_flows(flows),
       m_packetBytes(packetBytes),
@@ -67,17 +57,20 @@ Traffic::Traffic(const std::vector<FlowSpec>& flows,
 {
     for (uint32_t ue = 0; ue < ues.GetN(); ++ue)
     {
-        m_sockets.push_back(Listen(ues.Get(ue), MakeCallback(&Traffic::Receive, this, ue)));
-        if (sidelink)
+        if (!sidelink)
         {
-            sidelink->GetDevice(ue)->GetRrc()->TraceConnectWithoutContext(
-                "Verdict",
-                MakeCallback(&Traffic::Obey, this));
+            cell->AddUe([this, ue](const CellPacket& fed) {
+                m_ledger.Deliver(PacketId::Read(fed.packet, UDP_IP_BYTES), ue);
+            });
+            continue;
         }
-    }
-    if (cell)
-    {
-        m_server = Listen(cell->GetEpc()->GetPgwNode(), MakeCallback(&Traffic::Serve, this));
+        const auto socket = Socket::CreateSocket(ues.Get(ue), UdpSocketFactory::GetTypeId());
+        socket->Bind(InetSocketAddress(Ipv4Address::GetAny(), PORT));
+        socket->SetRecvCallback(MakeCallback(&Traffic::Receive, this, ue));
+        m_sockets.push_back(socket);
+        sidelink->GetDevice(ue)->GetRrc()->TraceConnectWithoutContext(
+            "Verdict",
+            MakeCallback(&Traffic::Obey, this));
     }
     for (uint32_t flow = 0; flow < flows.size(); ++flow)
     {
@@ -91,6 +84,8 @@ Traffic::Arrive(uint32_t flow)
     const FlowSpec& spec = m_flows[flow];
     if (!m_sidelink)
     {
+        const auto& ues = spec.destinations;
+        m_sources[flow].feed = m_cell->AddFeed(flow, {ues.begin(), ues.end()}, ues);
         SendNext(flow);
         return;
     }
@@ -107,13 +102,19 @@ void
 Traffic::Obey(uint32_t flow, Verdict verdict)
 {
     Source& source = m_sources.at(flow);
-    source.verdict = verdict;
+    if (verdict != Verdict::ADMITTED || !source.first)
+    {
+        source.refusal = verdict;
+    }
     if (verdict != Verdict::ADMITTED && !m_cell)
     {
         source.finished = true;
     }
     else if (!source.first)
     {
+        // A schedule may take up a flow that was turned away as it arrived.
+        source.finished = false;
+        m_firstUnfinished = std::min(m_firstUnfinished, flow);
         SendNext(flow);
     }
 }
@@ -129,12 +130,19 @@ Traffic::SendNext(uint32_t flow)
     }
     source.first = source.first.value_or(Now());
 
-    const bool viaCell = source.verdict != Verdict::ADMITTED;
     const PacketId id{flow, source.sent++};
-    const Ipv4Address to =
-        viaCell ? m_cell->GetEpc()->GetUeDefaultGatewayAddress() : GetGroup(flow);
-    m_ledger.Send(id, viaCell);
-    m_sockets[spec.source]->SendTo(id.CreatePayload(m_packetBytes), 0, InetSocketAddress(to, PORT));
+    const Ptr<UeRrc> rrc = m_sidelink ? m_sidelink->GetDevice(spec.source)->GetRrc() : nullptr;
+    m_ledger.Send(id, rrc && rrc->IsSender(flow));
+    if (rrc)
+    {
+        const InetSocketAddress to(GetGroup(flow), PORT);
+        m_sockets[spec.source]->SendTo(id.CreatePacket(0, m_packetBytes), 0, to);
+    }
+    else
+    {
+        const auto packet = id.CreatePacket(UDP_IP_BYTES, m_packetBytes);
+        m_cell->Send(Direction::UPLINK, spec.source, {packet, flow, 0, source.feed});
+    }
 
     if (source.sent < CountPackets(spec, m_packetBytes))
     {
@@ -143,24 +151,9 @@ Traffic::SendNext(uint32_t flow)
         return;
     }
     source.finished = true;
-    if (!viaCell)
+    if (rrc)
     {
-        m_sidelink->GetDevice(spec.source)->GetRrc()->EndFlow(flow);
-    }
-}
-
-void
-Traffic::Serve(Ptr<Socket> socket)
-{
-    while (const Ptr<Packet> packet = socket->Recv())
-    {
-        const PacketId id = PacketId::Read(packet, 0);
-        m_ledger.ReachNetwork(id);
-        for (const uint32_t ue : m_flows[id.flow].destinations)
-        {
-            const InetSocketAddress to(m_cell->GetAddress(ue), PORT);
-            socket->SendTo(id.CreatePayload(m_packetBytes), 0, to);
-        }
+        rrc->EndFlow(flow);
     }
 }
 
@@ -189,16 +182,13 @@ Traffic::FindUnfinished()
 Json
 Traffic::Report(uint32_t flow) const
 {
-    static constexpr const char* reasons[] = {nullptr,
-                                              "non_routable",
-                                              "rate_too_high",
-                                              "expired",
-                                              "released"};
+    static constexpr const char* reasons[] =
+        {nullptr, "non_routable", "rate_too_high", "expired", "released", "to_cell"};
     const Source& source = m_sources.at(flow);
     return Json::Object(
         {{"first_packet_s", source.first ? Json((*source.first - m_origin).GetSeconds()) : Json()},
          {"packets", CountPackets(m_flows[flow], m_packetBytes)},
-         {"reason", reasons[static_cast<int>(source.verdict.value_or(Verdict::ADMITTED))]}});
+         {"reason", reasons[static_cast<int>(source.refusal)]}});
 }
 
 } // namespace ns3::d2d

@@ -3,7 +3,7 @@
 #ifndef D2D_TRAFFIC_H
 #define D2D_TRAFFIC_H
 
-#include "d2d-cell.h"
+#include "d2d-helper.h"
 #include "d2d-ledger.h"
 
 #include "ns3/socket.h"
@@ -13,8 +13,8 @@ namespace ns3::d2d
 
 /**
  * @ingroup d2d
- * The applications of an Experiment. A source sends to its multicast group while it has a tree.
- * Otherwise it sends to a server on the PGW, which makes a copy for each destination.
+ * The applications of an Experiment. A source sends to its multicast group from its first verdict
+ * on. Without a sidelink, it hands its packets straight to the cell.
  */
 class Traffic
 {
@@ -24,7 +24,7 @@ class Traffic
             uint32_t packetBytes,
             const NodeContainer& ues,
             const D2dHelper* sidelink,
-            const Cell* cell,
+            Ptr<UserPlane> cell,
             Ledger& ledger);
 
     /// @return the first flow that has packets left to send, or still waits for its verdict
@@ -36,33 +36,31 @@ class Traffic
     /// The sending end of a flow.
     struct Source
     {
-        std::optional<Verdict> verdict; //!< the latest
-        std::optional<Time> first;      //!< when the first packet left
-        uint32_t sent{0};               //!< packets
-        bool finished{false};           //!< whether no more will follow
+        Verdict refusal{Verdict::ADMITTED}; //!< the latest verdict that left it to the cell
+        uint16_t feed{0};                   //!< of its destinations, where there is no sidelink
+        std::optional<Time> first;          //!< when the first packet left
+        uint32_t sent{0};                   //!< packets
+        bool finished{false};               //!< whether no more will follow
     };
 
     /// Ask for a tree for @p flow, or go straight to the cell.
     void Arrive(uint32_t flow);
-    /// Start, redirect or give up @p flow.
+    /// Start or give up @p flow.
     void Obey(uint32_t flow, Verdict verdict);
     /// Send the next packet of @p flow.
     void SendNext(uint32_t flow);
-    /// Copy what has reached the server's @p socket to each destination.
-    void Serve(Ptr<Socket> socket);
     /// Take what has reached the @p socket of @p ue.
     void Receive(uint32_t ue, Ptr<Socket> socket);
 
     const std::vector<FlowSpec>& m_flows; //!< by ID
     uint32_t m_packetBytes;               //!< of UDP payload
     const D2dHelper* m_sidelink;          //!< null if flows ask for no tree
-    const Cell* m_cell;                   //!< null if flows without a tree are only counted
+    Ptr<UserPlane> m_cell;                //!< null if flows without a tree are only counted
     Ledger& m_ledger;                     //!< keeps the accounts
     Time m_origin;                        //!< the start of traffic
     std::vector<Source> m_sources;        //!< by flow
     uint32_t m_firstUnfinished{0};        //!< all flows before it are finished
     std::vector<Ptr<Socket>> m_sockets;   //!< by UE
-    Ptr<Socket> m_server;                 //!< on the PGW
 };
 
 } // namespace ns3::d2d

@@ -9,6 +9,8 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <map>
+#include <tuple>
 
 namespace ns3::d2d
 {
@@ -61,31 +63,62 @@ GetWorstSirDb(const Announcer& victim, const Announcer& other, const Topology& t
     return worst;
 }
 
+/// What a UE needs the PSCCH subframes for, as masks.
+struct Duties
+{
+    uint8_t sends{0};   //!< its own slots, and the subframes of its SCIs so far
+    uint8_t listens{0}; //!< its parents' slots
+};
+
 } // namespace
 
-std::vector<uint8_t>
-AssignPscch(const std::vector<Announcer>& senders, uint8_t resources, const Topology& topology)
+std::vector<PscchChoice>
+AssignPscch(const std::vector<Announcer>& senders, const Pool& pool, const Topology& topology)
 {
-    std::vector<uint8_t> assigned;
+    std::map<uint32_t, Duties> duties;
     for (const Announcer& sender : senders)
     {
-        if (assigned.size() < resources)
+        duties[sender.ue].sends |= sender.slots;
+        for (const uint32_t ue : sender.listeners)
         {
-            assigned.push_back(assigned.size());
-            continue;
+            duties[ue].listens |= sender.slots;
         }
-        // Among resources whose users are all out of earshot, the least used one wins.
-        std::vector<std::pair<double, int>> merit(resources,
-                                                  {std::numeric_limits<double>::infinity(), 0});
+    }
+    std::vector<PscchChoice> assigned;
+    for (const Announcer& sender : senders)
+    {
+        Duties& own = duties[sender.ue];
+        const uint8_t usable = sender.slots | ~(own.sends | own.listens);
+        const bool listenersSend = std::any_of(sender.listeners.begin(), sender.listeners.end(),
+                                               [&](uint32_t ue) { return duties[ue].sends != 0; });
+        const uint8_t sure = listenersSend ? sender.slots : usable;
+
+        // The worst SIR decides, then the copies that can be sent, then the fewest users.
+        std::vector<std::tuple<bool, double, int, int>> merit;
+        std::vector<uint8_t> copies;
+        for (uint8_t resource = 0; resource < pool.GetPscchResources(); ++resource)
+        {
+            const auto [first, second] = pool.GetPscchSlots(resource);
+            const auto among = [a = first.subframe, b = second.subframe](uint8_t mask) {
+                return (mask >> a & 1) | (mask >> b & 1) << 1;
+            };
+            copies.push_back(among(usable));
+            merit.emplace_back(among(sure) != 0, std::numeric_limits<double>::infinity(), copies.back() == 3, 0);
+        }
         for (std::size_t n = 0; n < assigned.size(); ++n)
         {
-            auto& [sirDb, freedom] = merit[assigned[n]];
+            auto& [heard, sirDb, both, freedom] = merit[assigned[n].resource];
             sirDb = std::min({sirDb,
                               GetWorstSirDb(sender, senders[n], topology),
                               GetWorstSirDb(senders[n], sender, topology)});
             --freedom;
         }
-        assigned.push_back(std::max_element(merit.begin(), merit.end()) - merit.begin());
+        const uint8_t best = std::max_element(merit.begin(), merit.end()) - merit.begin();
+        assigned.push_back({best, copies[best]});
+        for (const PscchSlot slot : pool.GetPscchSlots(best))
+        {
+            own.sends |= usable & 1 << slot.subframe;
+        }
     }
     return assigned;
 }

@@ -36,23 +36,37 @@ std::optional<uint8_t> GetDemandRbs(const Pool& pool,
                                     uint32_t bitsPerSecond,
                                     uint16_t packetBytes);
 
-/// A UE that sends in some period, and those that must decode its SCI.
+/// A transmission of some period, as the PSCCH sees it.
 struct Announcer
 {
     uint32_t ue;                     //!< the sender
     std::vector<uint32_t> listeners; //!< its children
+    uint8_t slots{0xFF};             //!< its T-RPT
+};
+
+/// Where an SCI is sent.
+struct PscchChoice
+{
+    uint8_t resource; //!< as DCI 5 names it
+    uint8_t copies;   //!< bit n is set if copy n is sent
 };
 
 /**
  * @ingroup d2d
- * Give each sender a PSCCH resource. Once all are taken, a sender shares the one on which the
- * worst signal-to-interference ratio, over its own listeners and the others', stays highest.
+ * Give each transmission a PSCCH resource, so that each listener can hear a copy of its SCI.
  *
- * @return a resource below @p resources for each of @p senders
+ * The 8 PSCCH subframes are shared out as the 8 slots are: in subframe n, the sender of slot n
+ * sends nothing else, and its children do not send. Where listeners send too, one copy lies in
+ * such a subframe. A copy is left out if its sender needs that subframe for another SCI.
+ *
+ * Once all resources are taken, a transmission shares the one on which the worst
+ * signal-to-interference ratio, over its own listeners and the others', stays highest.
+ *
+ * @return a choice in @p pool for each of @p senders
  */
-std::vector<uint8_t> AssignPscch(const std::vector<Announcer>& senders,
-                                 uint8_t resources,
-                                 const Topology& topology);
+std::vector<PscchChoice> AssignPscch(const std::vector<Announcer>& senders,
+                                     const Pool& pool,
+                                     const Topology& topology);
 
 } // namespace ns3::d2d
 

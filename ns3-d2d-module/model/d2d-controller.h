@@ -25,12 +25,12 @@ struct Grant
     uint32_t count; //!< the width
 };
 
-/// How one flow is carried.
+/// How one flow is carried under the paper's rules.
 struct Route
 {
     uint32_t flow{0};          //!< the flow's ID
     uint32_t sourceSet{0};     //!< a UE at depth d sends in frames of parity sourceSet + d
-    std::vector<Edge> edges;   //!< the tree, fixed for the flow's life
+    std::vector<Edge> edges;   //!< the tree
     std::vector<Grant> grants; //!< may change in every frame
 
     /// Add a link to the tree.
@@ -39,14 +39,82 @@ struct Route
     void AddGrant(uint32_t ue, uint32_t start, uint32_t count);
 };
 
+/// One sender's blocks of one flow, which all of its children receive.
+struct Transmission
+{
+    uint32_t flow{0};               //!< the flow's ID
+    uint32_t sender{0};             //!< the UE that sends
+    std::vector<uint32_t> children; //!< the UEs that receive
+    uint32_t slots{0}; //!< bit s stands for bit s % 8 of the T-RPT, in the frames of parity s / 8
+    uint32_t start{0}; //!< from the first sidelink RB
+    uint32_t count{0}; //!< the width; 0 for a plan's sender that has no grant
+    int32_t mcs{-1};   //!< negative for the pool's
+
+    /// Add a UE that receives.
+    void AddChild(uint32_t child);
+    /// @return whether @p other is the same in every member
+    bool operator==(const Transmission& other) const;
+};
+
+/**
+ * @ingroup d2d
+ * All that is to be on the air. What differs from the last schedule is a change.
+ *
+ * The cell feeds each UE that needs a listed flow and has no parent. A scheduled flow that is no
+ * longer listed goes to the cell; a waiting one goes on waiting.
+ */
+struct Schedule
+{
+    std::vector<Transmission> transmissions; //!< of every flow on the sidelink
+    std::vector<uint32_t> toCell;            //!< waiting flows that are to wait no longer
+    std::vector<uint32_t> candidates; //!< the waiting flows that were considered, for the trace
+    bool fromPlan{
+        false}; //!< whether, as in the paper, a released tree is dropped with all it holds
+
+    /// @return a new transmission without children, valid until the next is added
+    Transmission& AddTransmission(uint32_t flow,
+                                  uint32_t sender,
+                                  uint32_t slots,
+                                  uint32_t start,
+                                  uint32_t count,
+                                  int32_t mcs = -1);
+    /// End the wait of @p flow.
+    void AddToCell(uint32_t flow);
+    /// Note that @p flow was considered.
+    void AddCandidate(uint32_t flow);
+};
+
+/// The states of a flow at the eNB (Alwan et al., Fig. 3).
+enum class FlowState : uint8_t
+{
+    ARRIVING,     //!< requested, and not yet classified
+    NON_ROUTABLE, //!< left to the cell: no chain of links reaches every destination
+    WAITING,      //!< offered to the controller in each frame
+    CANDIDATE,    //!< considered by the controller in this frame
+    SCHEDULED,    //!< has transmissions
+    LEAVING,      //!< left to the cell: expired, released, or too fast for the paper's grants
+    FINISHED,     //!< its senders have drained, or the drain limit has passed
+};
+
+/// @return the name of @p state, in lower case
+const char* GetName(FlowState state);
+
 /// A flow as the eNB knows it.
 struct Flow
 {
-    uint32_t id{0};                     //!< unique in the cell
-    uint32_t source{0};                 //!< the UE where it starts
-    std::vector<uint32_t> destinations; //!< the UEs to reach
-    uint32_t demandRbs{0};              //!< the width that carries it, in every second frame
-    Route route;                        //!< empty while it waits
+    uint32_t id{0};                       //!< unique in the cell
+    uint32_t source{0};                   //!< the UE where it starts
+    std::vector<uint32_t> destinations;   //!< the UEs to reach
+    uint32_t demandRbs{0};                //!< the width that carries it in every second frame, or 0
+    Route route;                          //!< empty unless its transmissions have a plan's shape
+    uint32_t bitsPerSecond{0};            //!< of UDP payload
+    uint32_t packetBytes{0};              //!< of UDP payload
+    FlowState state{FlowState::ARRIVING}; //!< where it is in Fig. 3
+    std::vector<Transmission> transmissions; //!< those in force, each with its MCS
+    uint32_t revision{0};                    //!< changes whenever those do
+
+    /// @return whether it has transmissions
+    bool IsScheduled() const;
 };
 
 /// What the eNB knows before an SL frame. It is valid during the call only.
@@ -61,14 +129,19 @@ struct Frame
     double linkSnrDb{0};           //!< a link needs this in both directions
     const double* gainDb{nullptr}; //!< from i to j at [i * ues + j]; -infinity if not heard
     uint64_t gainVersion{0};       //!< changes whenever a gain does
-    std::vector<Flow> ongoing;     //!< the scheduled flows, by ID
+    std::vector<Flow> ongoing;     //!< the scheduled flows that have a route, by ID
     std::vector<Flow> waiting;     //!< the flows that ask for a tree, by ID
+    std::vector<Flow> flows;       //!< every flow that a schedule may list, by ID
+    uint32_t mcs{0};               //!< the pool's
+    uint32_t periodMs{0};          //!< the length of a frame
+    uint32_t trpMask{0};           //!< the T-RPT of a plan's grants, b0 least significant
+    bool hasCell{false};           //!< whether a cell carries what the sidelink does not
 
     /// Copy the ues * ues gains to @p out.
     void CopyGains(double* out) const;
 };
 
-/// A controller's answer.
+/// A controller's answer in the paper's terms.
 struct Plan
 {
     std::vector<Route> routes;        //!< of each ongoing flow that stays, and each new one
@@ -82,16 +155,17 @@ struct Plan
 
 /**
  * @ingroup d2d
- * Decides trees, half-duplex sets and RBs, once per SL frame. An ongoing flow that gets no route
- * is released to the cell.
+ * Decides once per SL frame. Override one of the two methods.
  */
 class Controller
 {
   public:
     virtual ~Controller() = default;
 
-    /// Fill the empty @p plan for @p frame.
-    virtual void Decide(const Frame& frame, Plan& plan) = 0;
+    /// Fill the empty @p plan for @p frame. A scheduled flow that gets no route is released.
+    virtual void Decide(const Frame& frame, Plan& plan);
+    /// Fill the empty @p schedule for @p frame. By default it is what Decide plans.
+    virtual void MakeSchedule(const Frame& frame, Schedule& schedule);
 };
 
 } // namespace ns3::d2d

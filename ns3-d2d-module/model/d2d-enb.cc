@@ -3,7 +3,9 @@
 #include "d2d-enb.h"
 
 #include "d2d-allocation.h"
+#include "d2d-pdcp.h"
 #include "d2d-require.h"
+#include "d2d-schedule.h"
 
 #include "ns3/boolean.h"
 #include "ns3/double.h"
@@ -14,20 +16,13 @@
 #include <algorithm>
 #include <cmath>
 #include <set>
+#include <utility>
 
 namespace ns3::d2d
 {
 
 NS_LOG_COMPONENT_DEFINE("D2dEnb");
 NS_OBJECT_ENSURE_REGISTERED(Enb);
-
-const char*
-GetName(FlowState state)
-{
-    static constexpr const char* names[] =
-        {"arriving", "non_routable", "waiting", "candidate", "scheduled", "leaving", "finished"};
-    return names[static_cast<int>(state)];
-}
 
 TypeId
 Enb::GetTypeId()
@@ -48,12 +43,12 @@ Enb::GetTypeId()
                           MakeUintegerAccessor(&Enb::m_poolRbs),
                           MakeUintegerChecker<uint8_t>(2, CARRIER_RBS))
             .AddAttribute("Mcs",
-                          "The MCS of every sender.",
+                          "The MCS of a plan, and of a transmission that names none.",
                           UintegerValue(20),
                           MakeUintegerAccessor(&Enb::m_mcs),
                           MakeUintegerChecker<uint8_t>(0, MAX_MCS))
             .AddAttribute("TrpIndex",
-                          "The time resource pattern of every grant.",
+                          "The time resource pattern of a plan's grants.",
                           UintegerValue(MAX_TRP_INDEX),
                           MakeUintegerAccessor(&Enb::m_trpIndex),
                           MakeUintegerChecker<uint8_t>(0, MAX_TRP_INDEX))
@@ -106,6 +101,10 @@ Enb::GetTypeId()
                             "A DCI 5 has been sent.",
                             MakeTraceSourceAccessor(&Enb::m_grantTrace),
                             "ns3::d2d::Enb::GrantTracedCallback")
+            .AddTraceSource("Tree",
+                            "A flow's links have changed, and the change takes effect now.",
+                            MakeTraceSourceAccessor(&Enb::m_treeTrace),
+                            "ns3::d2d::Enb::TreeTracedCallback")
             .AddTraceSource("DrainLimit",
                             "A tree is about to be freed although it has not drained.",
                             MakeTraceSourceAccessor(&Enb::m_drainLimitTrace),
@@ -118,6 +117,8 @@ Enb::DoDispose()
 {
     m_controlPlane = nullptr;
     m_controller = nullptr;
+    m_frameCallback.Nullify();
+    m_userPlane = nullptr;
     m_topology = {};
     m_flows.clear();
     Object::DoDispose();
@@ -166,6 +167,18 @@ Enb::Start(Ptr<ControlPlane> controlPlane,
 }
 
 void
+Enb::SetUserPlane(Ptr<UserPlane> userPlane)
+{
+    m_userPlane = userPlane;
+}
+
+void
+Enb::SetFrameCallback(Callback<void, const Frame&> callback)
+{
+    m_frameCallback = callback;
+}
+
+void
 Enb::SetController(Controller* controller)
 {
     m_controller = controller;
@@ -186,7 +199,11 @@ Enb::HasAllReports() const
 std::size_t
 Enb::GetOpenFlows() const
 {
-    return m_flows.size();
+    return std::count_if(m_flows.begin(), m_flows.end(), [](const auto& entry) {
+        const FlowState state = entry.second.flow.state;
+        return entry.second.changing ||
+               (state != FlowState::LEAVING && state != FlowState::NON_ROUTABLE);
+    });
 }
 
 void
@@ -220,25 +237,53 @@ void
 Enb::SetState(Context& context, FlowState state)
 {
     NS_LOG_INFO("Flow " << context.flow.id << " is " << GetName(state));
-    context.state = state;
+    context.flow.state = state;
     m_stateTrace(context.flow, state);
 }
 
 void
-Enb::Close(Context& context, FlowState state, std::optional<Verdict> verdict)
+Enb::Steer(Context& context, Verdict verdict, const std::set<uint32_t>& fed)
 {
-    const uint32_t id = context.flow.id;
+    if (verdict != context.verdict || fed != context.fed)
+    {
+        const Flow& flow = context.flow;
+        const bool uplink = m_userPlane && !fed.empty();
+        const uint16_t feed = uplink ? m_userPlane->AddFeed(flow.id, fed, flow.destinations) : 0;
+        Tell(flow.source, FlowVerdict{flow.id, verdict, feed});
+        context.verdict = verdict;
+        context.fed = fed;
+    }
+}
+
+void
+Enb::TurnAway(Context& context, FlowState state, Verdict verdict)
+{
+    Flow& flow = context.flow;
     // The verdict goes first, so that the source never has a flow with nowhere to send it.
-    if (verdict)
-    {
-        Tell(context.flow.source, FlowVerdict{id, *verdict});
-    }
-    for (const auto& [ue, node] : context.tree)
-    {
-        Tell(ue, FlowSignal{FlowSignal::RELEASE, id});
-    }
+    Steer(context, verdict, {flow.destinations.begin(), flow.destinations.end()});
+    context.bearers->Release();
+    context.changing = false;
+    context.patience.Cancel();
+    ++context.releases;
     SetState(context, state);
-    m_flows.erase(id);
+    flow.transmissions.clear();
+    flow.route = {};
+    ++flow.revision;
+    // What the paper's grants and links cannot carry, a schedule may, until the wait is over.
+    const bool onArrival = verdict == Verdict::NON_ROUTABLE || verdict == Verdict::RATE_TOO_HIGH;
+    if (m_userPlane ? context.endSn.has_value() : !onArrival)
+    {
+        m_flows.erase(uint32_t{flow.id});
+    }
+}
+
+void
+Enb::Finish(Context& context)
+{
+    context.bearers->Release();
+    context.patience.Cancel();
+    SetState(context, FlowState::FINISHED);
+    m_flows.erase(uint32_t{context.flow.id});
 }
 
 void
@@ -248,31 +293,29 @@ Enb::Arrive(uint32_t source, const FlowRequest& request)
     const auto demandRbs =
         GetDemandRbs(m_config.pool, m_widthMask, request.bitsPerSecond, request.packetBytes);
     Context& context = m_flows[request.flow];
-    const auto& destinations = request.destinations;
-    context.flow = {request.flow,
-                    source,
-                    {destinations.begin(), destinations.end()},
-                    demandRbs.value_or(0),
-                    {}};
-    context.address = request.address;
+    Flow& flow = context.flow;
+    flow.id = request.flow;
+    flow.source = source;
+    flow.destinations.assign(request.destinations.begin(), request.destinations.end());
+    flow.demandRbs = demandRbs.value_or(0);
+    flow.bitsPerSecond = request.bitsPerSecond;
+    flow.packetBytes = request.packetBytes;
+    context.bearers.emplace(flow, request.address, [this](uint32_t ue, const Message& m) {
+        Tell(ue, m);
+    });
     SetState(context, FlowState::ARRIVING);
-    if (!demandRbs)
-    {
-        Close(context, FlowState::LEAVING, Verdict::RATE_TOO_HIGH);
-        return;
-    }
     Simulator::Schedule(m_waitLimit, &Enb::Expire, this, request.flow);
-    Classify(context);
+    demandRbs ? Classify(context) : TurnAway(context, FlowState::LEAVING, Verdict::RATE_TOO_HIGH);
 }
 
 void
 Enb::Classify(Context& context)
 {
-    if (context.state != FlowState::ARRIVING || !m_topology.IsComplete())
+    const Flow& flow = context.flow;
+    if (flow.state != FlowState::ARRIVING || !m_topology.IsComplete())
     {
         return;
     }
-    const Flow& flow = context.flow;
     const auto reachable = [&](uint32_t ue) { return m_topology.AreConnected(flow.source, ue); };
     if (std::all_of(flow.destinations.begin(), flow.destinations.end(), reachable))
     {
@@ -280,7 +323,7 @@ Enb::Classify(Context& context)
     }
     else
     {
-        Close(context, FlowState::NON_ROUTABLE, Verdict::NON_ROUTABLE);
+        TurnAway(context, FlowState::NON_ROUTABLE, Verdict::NON_ROUTABLE);
     }
 }
 
@@ -288,19 +331,28 @@ void
 Enb::Expire(uint32_t flow)
 {
     const auto it = m_flows.find(flow);
-    if (it != m_flows.end() && it->second.state != FlowState::SCHEDULED)
+    if (it == m_flows.end() || it->second.flow.state == FlowState::SCHEDULED)
     {
-        Close(it->second, FlowState::LEAVING, Verdict::EXPIRED);
+        return;
+    }
+    if (!it->second.verdict)
+    {
+        TurnAway(it->second, FlowState::LEAVING, Verdict::EXPIRED);
+    }
+    else if (!m_userPlane)
+    {
+        m_flows.erase(it);
     }
 }
 
 void
 Enb::EndDrain(uint32_t flow)
 {
-    if (const auto it = m_flows.find(flow); it != m_flows.end())
+    const auto it = m_flows.find(flow);
+    if (it != m_flows.end() && it->second.flow.state == FlowState::SCHEDULED)
     {
         m_drainLimitTrace(it->second.flow);
-        Close(it->second, FlowState::FINISHED, std::nullopt);
+        Finish(it->second);
     }
 }
 
@@ -313,32 +365,54 @@ Enb::Advance(uint32_t ue, const FlowSignal& signal)
         return; // it crossed the flow's release on the way
     }
     Context& context = it->second;
-    if (signal.kind == FlowSignal::DRAINED)
-    {
-        for (const uint32_t child : context.tree.at(ue).children)
-        {
-            if (!context.tree.at(child).children.empty())
-            {
-                Tell(child, FlowSignal{FlowSignal::DRAIN, signal.flow});
-            }
-        }
-        if (--context.sending == 0)
-        {
-            Close(context, FlowState::FINISHED, std::nullopt);
-        }
-        return;
-    }
     if (signal.kind == FlowSignal::ENDED)
     {
-        context.ended = true;
+        context.endSn = signal.sn;
+        WindUp(context);
     }
-    else if (signal.kind == FlowSignal::SETUP_COMPLETE && --context.settingUp == 0)
+    else if (signal.kind == FlowSignal::SETUP_COMPLETE)
     {
-        Tell(context.flow.source, FlowVerdict{signal.flow, Verdict::ADMITTED});
+        context.bearers->Confirm(ue, signal);
+        if (context.changing && !context.bearers->IsUnconfirmed())
+        {
+            Commit(context);
+        }
     }
-    if (context.ended && context.state == FlowState::SCHEDULED && context.settingUp == 0)
+    else if (signal.kind == FlowSignal::DRAINED && context.bearers->NoteDrained(ue, signal))
     {
-        Simulator::Schedule(m_drainLimit, &Enb::EndDrain, this, signal.flow);
+        Finish(context);
+    }
+}
+
+void
+Enb::Commit(Context& context)
+{
+    context.changing = false;
+    context.patience.Cancel();
+    const bool scheduled = context.flow.state == FlowState::SCHEDULED;
+    Steer(context,
+          scheduled ? Verdict::ADMITTED : Verdict::RELEASED,
+          GetCellFed(context.bearers->GetForest(), context.flow.source));
+    context.bearers->Commit();
+    WindUp(context);
+}
+
+void
+Enb::WindUp(Context& context)
+{
+    if (!context.endSn || context.changing)
+    {
+        return;
+    }
+    const uint32_t id = context.flow.id;
+    if (context.flow.state == FlowState::SCHEDULED)
+    {
+        context.bearers->Drain(*context.endSn);
+        Simulator::Schedule(m_drainLimit, &Enb::EndDrain, this, id);
+    }
+    else if (context.verdict)
+    {
+        m_flows.erase(id);
     }
 }
 
@@ -348,10 +422,14 @@ Enb::Decide(int64_t index)
     Simulator::Schedule(m_period, &Enb::Decide, this, index + 1);
     if (m_controller)
     {
-        Plan plan;
-        m_controller->Decide(Describe(index), plan);
-        Apply(plan);
-        SendGrants(index);
+        const Frame frame = Describe(index);
+        Schedule schedule;
+        m_controller->MakeSchedule(frame, schedule);
+        Apply(frame, schedule);
+    }
+    else if (!m_frameCallback.IsNull())
+    {
+        m_frameCallback(Describe(index));
     }
 }
 
@@ -362,94 +440,122 @@ Enb::Describe(int64_t index) const
     frame.index = index;
     frame.rbs = m_config.pool.rbs;
     frame.widthMask = m_widthMask;
+    frame.mcs = m_config.pool.mcs;
+    frame.periodMs = m_config.pool.periodMs;
+    frame.trpMask = GetTrpMask(m_config.pool.trpIndex);
+    frame.hasCell = m_userPlane != nullptr;
     m_topology.Describe(frame);
     for (const auto& [id, context] : m_flows)
     {
-        if (context.state != FlowState::ARRIVING)
+        const Flow& flow = context.flow;
+        if (flow.state != FlowState::ARRIVING)
         {
-            (context.state == FlowState::SCHEDULED ? frame.ongoing : frame.waiting)
-                .push_back(context.flow);
+            frame.flows.push_back(flow);
+        }
+        if (flow.state == FlowState::WAITING || !flow.route.edges.empty())
+        {
+            (flow.state == FlowState::WAITING ? frame.waiting : frame.ongoing).push_back(flow);
         }
     }
     return frame;
 }
 
 void
-Enb::Apply(const Plan& plan)
+Enb::Apply(const Frame& frame, const Schedule& schedule)
 {
-    std::map<uint32_t, const Route*> routes;
-    for (const Route& route : plan.routes)
+    const Transmissions listed = CheckSchedule(frame, schedule);
+    const std::set<uint32_t> toCell(schedule.toCell.begin(), schedule.toCell.end());
+    const std::set<uint32_t> candidates(schedule.candidates.begin(), schedule.candidates.end());
+    // Flows leave first, so that none that has made room counts as concurrent with a new one.
+    for (const Flow& flow : frame.flows)
     {
-        Require(m_flows.count(route.flow) && routes.emplace(route.flow, &route).second,
-                "the plan routes flow ",
-                route.flow,
-                ", which is unknown or named twice");
+        Context& context = m_flows.at(flow.id);
+        if (flow.state == FlowState::WAITING && toCell.count(flow.id))
+        {
+            TurnAway(context, FlowState::LEAVING, Verdict::TO_CELL);
+        }
+        else if (flow.state == FlowState::SCHEDULED && !listed.count(flow.id))
+        {
+            const bool handOver = m_userPlane && !schedule.fromPlan && context.verdict;
+            handOver ? Reroute(context, frame, {})
+                     : TurnAway(context, FlowState::LEAVING, Verdict::RELEASED);
+        }
     }
-    // Releases first: a new tree may take over their UEs.
     for (auto it = m_flows.begin(); it != m_flows.end();)
     {
-        Context& context = (it++)->second;
-        if (context.state == FlowState::SCHEDULED && !routes.count(context.flow.id))
+        auto& [id, context] = *it++;
+        if (const auto transmissions = listed.find(id); transmissions != listed.end())
         {
-            Close(context, FlowState::LEAVING, Verdict::RELEASED);
+            Reroute(context, frame, transmissions->second);
         }
-    }
-    const std::set<uint32_t> candidates(plan.candidates.begin(), plan.candidates.end());
-    for (auto& [id, context] : m_flows)
-    {
-        const auto route = routes.find(id);
-        if (context.state == FlowState::SCHEDULED)
-        {
-            context.flow.route.grants = route->second->grants;
-        }
-        else if (route != routes.end())
-        {
-            SetState(context, FlowState::CANDIDATE);
-            Admit(context, *route->second);
-        }
-        else if (candidates.count(id))
+        else if (context.flow.state == FlowState::WAITING && candidates.count(id))
         {
             SetState(context, FlowState::CANDIDATE);
             SetState(context, FlowState::WAITING);
         }
     }
+    SendGrants(frame.index);
 }
 
 void
-Enb::Admit(Context& context, const Route& route)
+Enb::Reroute(Context& context, const Frame& frame, std::vector<Transmission> transmissions)
 {
     Flow& flow = context.flow;
-    context.tree = BuildTree(flow.source, route.edges);
-    const std::set<uint32_t> destinations(flow.destinations.begin(), flow.destinations.end());
-    for (const uint32_t ue : destinations)
+    if (transmissions == flow.transmissions)
     {
-        Require(context.tree.count(ue), "the tree of flow ", flow.id, " misses UE ", ue);
+        return;
     }
-    flow.route = route;
-
-    std::map<uint32_t, uint32_t> groups;
-    for (const auto& [ue, node] : context.tree)
+    ++flow.revision;
+    const bool enters = flow.state != FlowState::SCHEDULED;
+    const bool leaves = transmissions.empty();
+    if (enters)
     {
-        Require(m_topology.HasUe(ue), "the tree of flow ", flow.id, " has unknown UE ", ue);
-        if (!node.children.empty())
-        {
-            // Never 0, and fresh for each tree, so that nothing stale can reach a new bearer.
-            groups[ue] = m_lastGroup = m_lastGroup % 0xFFFFFF + 1;
-        }
+        SetState(context, FlowState::CANDIDATE);
     }
-    context.sending = groups.size();
-    context.settingUp = context.tree.size();
-    for (const auto& [ue, node] : context.tree)
+    flow.transmissions = std::move(transmissions);
+    const bool changed = context.bearers->Change(frame.index, m_lastGroup);
+    const Forest& forest = context.bearers->GetForest();
+    flow.route = FindRoute(frame, flow, forest);
+    if (!changed)
     {
-        Tell(ue,
-             BearerSetup{flow.id,
-                         context.address,
-                         static_cast<uint16_t>(node.parent),
-                         node.depth > 0 ? groups.at(node.parent) : 0,
-                         node.children.empty() ? 0 : groups.at(ue),
-                         destinations.count(ue) > 0});
+        return;
     }
-    SetState(context, FlowState::SCHEDULED);
+    if (enters || leaves)
+    {
+        SetState(context, enters ? FlowState::SCHEDULED : FlowState::LEAVING);
+    }
+    if (enters && context.treeEvent.IsExpired())
+    {
+        m_treeTrace(flow, forest);
+    }
+    else
+    {
+        const Time wait = m_config.pool.GetPeriodStart(frame.index) - Now();
+        context.treeEvent =
+            Simulator::Schedule(wait, [this, flow, forest, releases = context.releases] {
+                const auto it = m_flows.find(flow.id);
+                if (it != m_flows.end() && it->second.releases == releases)
+                {
+                    m_treeTrace(flow, forest);
+                }
+            });
+    }
+    if (context.verdict && m_userPlane)
+    {
+        // Make before break: the cell feeds the old UEs and the new until the change is complete.
+        std::set<uint32_t> fed = GetCellFed(forest, flow.source);
+        fed.insert(context.fed.begin(), context.fed.end());
+        Steer(context, leaves ? Verdict::RELEASED : *context.verdict, fed);
+    }
+    if (!std::exchange(context.changing, true) && context.verdict)
+    {
+        context.patience = Simulator::Schedule(MilliSeconds(PdcpEntity::HISTORY_MS / 2),
+                                               [this, id = flow.id] { Commit(m_flows.at(id)); });
+    }
+    if (!context.bearers->IsUnconfirmed())
+    {
+        Commit(context);
+    }
 }
 
 void
@@ -457,38 +563,30 @@ Enb::SendGrants(int64_t index)
 {
     const Pool& pool = m_config.pool;
     std::vector<Announcer> senders;
-    std::map<uint32_t, RbRange> ranges;
+    std::vector<SidelinkGrant> grants;
     for (const auto& [id, context] : m_flows)
     {
-        for (const auto& [ue, start, count] : context.flow.route.grants)
+        for (const Transmission& t : context.flow.transmissions)
         {
-            const auto node = context.tree.find(ue);
-            Require(node != context.tree.end() && !node->second.children.empty(),
-                    "flow ",
-                    id,
-                    " grants RBs to UE ",
-                    ue,
-                    ", which is not one of its senders");
-            Require(count <= pool.rbs && start <= pool.rbs - count && (m_widthMask >> count & 1),
-                    "the grant of UE ",
-                    ue,
-                    " leaves the pool or has an illegal width");
-            if ((context.flow.route.sourceSet + node->second.depth + index) % 2 == 0)
+            if (const uint8_t slots = GetSlotsIn(t, index))
             {
-                const RbRange range{static_cast<uint8_t>(pool.GetFirstRb() + start),
-                                    static_cast<uint8_t>(count)};
-                Require(ranges.emplace(ue, range).second, "UE ", ue, " has two grants in a frame");
-                senders.push_back({ue, node->second.children});
+                const RbRange rbs{static_cast<uint8_t>(pool.GetFirstRb() + t.start),
+                                  static_cast<uint8_t>(t.count)};
+                senders.push_back({t.sender, t.children, slots});
+                grants.push_back({static_cast<uint16_t>(index),
+                                  {0, true, false, EncodeRiv(rbs), *GetTrpIndex(slots)},
+                                  context.bearers->GetGroup(t),
+                                  static_cast<uint8_t>(t.mcs)});
             }
         }
     }
-    const auto resources = AssignPscch(senders, pool.GetPscchResources(), m_topology);
-    for (std::size_t n = 0; n < senders.size(); ++n)
+    const auto choices = AssignPscch(senders, pool, m_topology);
+    for (std::size_t n = 0; n < grants.size(); ++n)
     {
-        const uint32_t ue = senders[n].ue;
-        const Dci5 dci{resources[n], true, false, EncodeRiv(ranges.at(ue)), pool.trpIndex};
-        m_grantTrace(ue, index);
-        Tell(ue, SidelinkGrant{static_cast<uint16_t>(index), dci});
+        grants[n].dci.pscchResource = choices[n].resource;
+        grants[n].copies = choices[n].copies;
+        m_grantTrace(senders[n].ue, index);
+        Tell(senders[n].ue, grants[n]);
     }
 }
 

@@ -2,37 +2,14 @@
 
 #include "d2d-lte-control-plane.h"
 
-#include "d2d-require.h"
-
-#include "ns3/inet-socket-address.h"
-#include "ns3/ipv4-static-routing-helper.h"
-#include "ns3/ipv4.h"
 #include "ns3/lte-ue-net-device.h"
 #include "ns3/lte-ue-rrc.h"
-#include "ns3/node.h"
 #include "ns3/simulator.h"
-#include "ns3/udp-socket-factory.h"
 
 namespace ns3::d2d
 {
 
 NS_OBJECT_ENSURE_REGISTERED(LteControlPlane);
-
-namespace
-{
-
-/// @return a socket on the signalling port of @p node
-Ptr<Socket>
-Listen(Ptr<Node> node)
-{
-    auto socket = Socket::CreateSocket(node, UdpSocketFactory::GetTypeId());
-    Require(socket->Bind(InetSocketAddress(Ipv4Address::GetAny(), LteControlPlane::PORT)) == 0,
-            "the signalling port is in use on node ",
-            node->GetId());
-    return socket;
-}
-
-} // namespace
 
 TypeId
 LteControlPlane::GetTypeId()
@@ -58,8 +35,7 @@ LteControlPlane::GetTypeId()
 void
 LteControlPlane::DoDispose()
 {
-    m_socket = nullptr;
-    m_byPeer.clear();
+    m_sockets.reset();
     m_connections.clear();
     ControlPlane::DoDispose();
 }
@@ -67,31 +43,16 @@ LteControlPlane::DoDispose()
 void
 LteControlPlane::Connect(Ptr<EpcHelper> epc, const NetDeviceContainer& lteDevices)
 {
-    m_address = epc->GetUeDefaultGatewayAddress();
-    m_socket = Listen(epc->GetPgwNode());
-    m_socket->SetRecvCallback([this](Ptr<Socket> s) { Receive(PeekPointer(s), nullptr); });
-
+    m_sockets.emplace(epc, lteDevices, PORT, MakeCallback(&LteControlPlane::Receive, this));
     for (uint32_t ue = 0; ue < lteDevices.GetN(); ++ue)
     {
         const auto device = DynamicCast<LteUeNetDevice>(lteDevices.Get(ue));
-        const auto ipv4 = device->GetNode()->GetObject<Ipv4>();
-        const int32_t interface = ipv4 ? ipv4->GetInterfaceForDevice(device) : -1;
-        Require(interface >= 0, "UE ", ue, " needs an LTE address before it can signal over LTE");
-
-        Ipv4StaticRoutingHelper().GetStaticRouting(ipv4)->AddHostRouteTo(m_address, interface);
-
         const auto end = [this, ue](Direction out, Direction in) {
             return ReliableLink([this, out, ue](const Bytes& b) { Transmit(out, ue, b); },
                                 [this, in, ue](const Bytes& b) { Deliver(in, ue, b); },
                                 m_timeout);
         };
-        m_connections.push_back({Listen(device->GetNode()),
-                                 ipv4->GetAddress(interface, 0).GetLocal(),
-                                 end(Direction::UPLINK, Direction::DOWNLINK),
-                                 end(Direction::DOWNLINK, Direction::UPLINK)});
-        Connection* connection = m_byPeer[m_connections.back().address] = &m_connections.back();
-        connection->socket->SetRecvCallback(
-            [this, connection](Ptr<Socket> s) { Receive(PeekPointer(s), connection); });
+        m_connections.push_back({end(Direction::UPLINK, Direction::DOWNLINK), end(Direction::DOWNLINK, Direction::UPLINK)});
 
         // A bearer of its own keeps signalling from queueing behind the UE's data.
         EpcTft::PacketFilter filter;
@@ -127,33 +88,17 @@ LteControlPlane::Carry(Direction direction, uint32_t ue, const Bytes& bytes, boo
 void
 LteControlPlane::Transmit(Direction direction, uint32_t ue, const Bytes& datagram)
 {
-    const Connection& connection = m_connections[ue];
-    const bool up = direction == Direction::UPLINK;
     m_datagramTrace(datagram.size() + UDP_IP_BYTES);
-    (up ? connection.socket : m_socket)
-        ->SendTo(Create<Packet>(datagram.data(), datagram.size()),
-                 0,
-                 InetSocketAddress(up ? m_address : connection.address, PORT));
+    m_sockets->Send(direction, ue, Create<Packet>(datagram.data(), datagram.size()));
 }
 
 void
-LteControlPlane::Receive(Socket* socket, Connection* connection)
+LteControlPlane::Receive(Direction direction, uint32_t ue, Ptr<Packet> payload)
 {
-    Address from;
-    while (const Ptr<Packet> packet = socket->RecvFrom(from))
-    {
-        Bytes datagram(packet->GetSize());
-        packet->CopyData(datagram.data(), datagram.size());
-        if (connection)
-        {
-            connection->atUe.Receive(datagram);
-        }
-        else if (const auto peer = m_byPeer.find(InetSocketAddress::ConvertFrom(from).GetIpv4());
-                 peer != m_byPeer.end())
-        {
-            peer->second->atEnb.Receive(datagram);
-        }
-    }
+    Bytes datagram(payload->GetSize());
+    payload->CopyData(datagram.data(), datagram.size());
+    Connection& connection = m_connections[ue];
+    (direction == Direction::UPLINK ? connection.atEnb : connection.atUe).Receive(datagram);
 }
 
 } // namespace ns3::d2d

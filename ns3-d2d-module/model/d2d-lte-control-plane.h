@@ -3,16 +3,10 @@
 #ifndef D2D_LTE_CONTROL_PLANE_H
 #define D2D_LTE_CONTROL_PLANE_H
 
-#include "d2d-control-plane.h"
+#include "d2d-lte-sockets.h"
 #include "d2d-reliable-link.h"
 
-#include "ns3/epc-helper.h"
-#include "ns3/ipv4-address.h"
-#include "ns3/net-device-container.h"
-#include "ns3/socket.h"
-
 #include <deque>
-#include <map>
 
 namespace ns3::d2d
 {
@@ -22,7 +16,7 @@ namespace ns3::d2d
  * A control plane over a stock LTE cell, with its delay and loss.
  *
  * Stock LTE has no DCI 5 and no sidelink RRC, so the messages travel as UDP on a dedicated
- * bearer. The eNB's end is a socket on the PGW, which the default EPC reaches without delay.
+ * bearer.
  */
 class LteControlPlane : public ControlPlane
 {
@@ -47,8 +41,6 @@ class LteControlPlane : public ControlPlane
     /// Both ends of one UE's signalling.
     struct Connection
     {
-        Ptr<Socket> socket;  //!< at the UE
-        Ipv4Address address; //!< of the UE
         ReliableLink atUe;   //!< sends the uplink
         ReliableLink atEnb;  //!< sends the downlink
     };
@@ -57,16 +49,14 @@ class LteControlPlane : public ControlPlane
     void Carry(Direction direction, uint32_t ue, const Bytes& bytes, bool reliable) override;
     /// Put @p datagram on the LTE link of @p ue.
     void Transmit(Direction direction, uint32_t ue, const Bytes& datagram);
-    /// Read all that waits at @p socket, which is the PGW's or a UE's.
-    void Receive(Socket* socket, Connection* connection);
+    /// Take the @p payload of a datagram to or from @p ue.
+    void Receive(Direction direction, uint32_t ue, Ptr<Packet> payload);
     /// Open the link of @p ue, whose radio bearers now stand.
     void Open(uint32_t ue);
 
     Time m_timeout;                              //!< before a message is repeated
-    Ptr<Socket> m_socket;                        //!< at the PGW
-    Ipv4Address m_address;                       //!< of the PGW
-    std::deque<Connection> m_connections;        //!< by UE
-    std::map<Ipv4Address, Connection*> m_byPeer; //!< by the UE's address
+    std::optional<LteSockets> m_sockets; //!< once connected
+    std::deque<Connection> m_connections; //!< by UE
     TracedCallback<uint32_t> m_datagramTrace;    //!< each IP packet
 };
 

@@ -107,11 +107,7 @@ Mac::AddTxBearer(uint32_t group)
 void
 Mac::RemoveTxBearer(uint32_t group)
 {
-    if (m_txBearers.erase(group) > 0 && m_txBearers.empty())
-    {
-        // They were planned for the old tree, and must not serve the next one.
-        m_grants.clear();
-    }
+    m_txBearers.erase(group);
 }
 
 void
@@ -150,19 +146,30 @@ Mac::GetWrapTime() const
 {
     const std::size_t blocks =
         m_pool.GetPsschSubframes(m_pool.trpIndex).size() / BLOCK_TRANSMISSIONS;
-    return MilliSeconds(RlcHeader::SN_MODULUS / blocks * m_pool.periodMs +
-                        RlcHeader::SN_MODULUS % blocks * BLOCK_TRANSMISSIONS);
+    const int64_t wrapMs = RlcHeader::SN_MODULUS / blocks * m_pool.periodMs +
+                           RlcHeader::SN_MODULUS % blocks * BLOCK_TRANSMISSIONS;
+    // A transmission with one slot pauses for nearly two periods.
+    return MilliSeconds(std::max<int64_t>(wrapMs, 2 * m_pool.periodMs));
 }
 
 bool
-Mac::Enqueue(uint32_t group, Ptr<const Packet> packet)
+Mac::Enqueue(uint32_t group, Ptr<const Packet> pdu, Time delay)
 {
-    if (!m_txBearers.at(group).rlc.Enqueue(WrapPdcp(packet)))
+    if (!m_txBearers.at(group).rlc.Enqueue(pdu, Now() + delay))
     {
-        m_bufferFullTrace(packet);
+        m_bufferFullTrace(UnwrapPdcp(pdu));
         return false;
     }
     return true;
+}
+
+void
+Mac::Requeue(uint32_t group, const std::vector<Ptr<const Packet>>& pdus, Time delay)
+{
+    if (const auto bearer = m_txBearers.find(group); bearer != m_txBearers.end())
+    {
+        bearer->second.rlc.Requeue(pdus, Now() + delay);
+    }
 }
 
 bool
@@ -179,47 +186,44 @@ Mac::GetBufferBytes() const
 }
 
 void
-Mac::ReceiveGrant(int64_t period, const Dci5& dci)
+Mac::ReceiveGrant(const SidelinkGrant& grant)
 {
+    const int64_t period = m_pool.FindPeriod(grant.period);
     const int64_t start = period * m_pool.periodMs;
     const bool inTime = GetCurrentSubframe() + GRANT_LEAD_MS <= start;
     NS_LOG_INFO("UE " << m_phy->GetUe() << " period " << period << (inTime ? "" : " too late"));
     m_grantTrace(period, inTime);
     if (inTime)
     {
-        m_grants[period] = dci;
-        Simulator::Schedule(Until(start), &Mac::StartPeriod, this, period);
+        Simulator::Schedule(Until(start), &Mac::StartPeriod, this, grant);
     }
 }
 
 void
-Mac::StartPeriod(int64_t period)
+Mac::StartPeriod(const SidelinkGrant& grant)
 {
-    const auto grant = m_grants.extract(period);
-    if (!grant || m_txBearers.empty())
+    if (!m_txBearers.count(grant.group))
     {
         return;
     }
-    const Dci5& dci = grant.mapped();
-    const auto emptier = [](const auto& a, const auto& b) {
-        return a.second.rlc.GetQueuedBytes() < b.second.rlc.GetQueuedBytes();
-    };
-    const uint32_t group = std::max_element(m_txBearers.begin(), m_txBearers.end(), emptier)->first;
-
     // The SCI goes out even with an empty buffer, so that a packet that comes later in the period
     // need not wait for the next grant.
-    const int64_t start = period * m_pool.periodMs;
-    const Sci0 sci{false, dci.riv, dci.trpIndex, m_pool.mcs, 0, static_cast<uint8_t>(group)};
-    for (const PscchSlot slot : m_pool.GetPscchSlots(dci.pscchResource))
+    const int64_t start = GetCurrentSubframe();
+    const Dci5& dci = grant.dci;
+    const Sci0 sci{false, dci.riv, dci.trpIndex, grant.mcs, 0, static_cast<uint8_t>(grant.group)};
+    const auto copies = m_pool.GetPscchSlots(dci.pscchResource);
+    for (std::size_t n = 0; n < copies.size(); ++n)
     {
-        auto content = Create<Signal::Content>();
-        content->group = group;
-        content->sci = sci.Pack();
-        const RbRange rb{static_cast<uint8_t>(m_pool.GetFirstRb() + slot.rb), 1};
-        Simulator::Schedule(Until(start + slot.subframe), &Phy::Send, m_phy, content, rb);
+        if (grant.copies >> n & 1)
+        {
+            auto content = Create<Signal::Content>();
+            content->group = grant.group;
+            content->sci = sci.Pack();
+            const RbRange rb{static_cast<uint8_t>(m_pool.GetFirstRb() + copies[n].rb), 1};
+            Simulator::Schedule(Until(start + copies[n].subframe), &Phy::Send, m_phy, content, rb);
+        }
     }
 
-    const RbRange rbs = *DecodeRiv(dci.riv);
     const std::vector<uint8_t> selected = m_pool.GetPsschSubframes(dci.trpIndex);
     for (auto next = selected.begin(); next != selected.end();)
     {
@@ -228,21 +232,23 @@ Mac::StartPeriod(int64_t period)
         {
             subframe = start + *next++;
         }
-        Simulator::Schedule(Until(subframes[0]), &Mac::StartBlock, this, group, rbs, subframes);
+        Simulator::Schedule(Until(subframes[0]), &Mac::StartBlock, this, grant, subframes);
     }
 }
 
 void
-Mac::StartBlock(uint32_t group, RbRange rbs, std::array<int64_t, BLOCK_TRANSMISSIONS> subframes)
+Mac::StartBlock(const SidelinkGrant& grant, std::array<int64_t, BLOCK_TRANSMISSIONS> subframes)
 {
+    const uint32_t group = grant.group;
+    const RbRange rbs = *DecodeRiv(grant.dci.riv);
     MacHeader header;
-    header.blockBytes = GetBlockBytes(m_pool.mcs, rbs.count);
+    header.blockBytes = GetBlockBytes(grant.mcs, rbs.count);
     const auto bearer = m_txBearers.find(group);
     if (bearer == m_txBearers.end() || header.blockBytes <= MacHeader::MIN_BYTES)
     {
         return;
     }
-    auto [block, pdus] = bearer->second.rlc.Dequeue(header.blockBytes - MacHeader::MIN_BYTES);
+    auto [block, pdus] = bearer->second.rlc.Dequeue(header.blockBytes - MacHeader::MIN_BYTES, Now());
     if (!block)
     {
         return;
@@ -301,10 +307,7 @@ Mac::ReceiveBlock(const Signal::Content& signal, uint8_t groupLow)
     }
     for (const auto& pdu : delivery.sdus)
     {
-        if (const Ptr<Packet> packet = UnwrapPdcp(pdu))
-        {
-            m_receiveCallback(packet, group);
-        }
+        m_receiveCallback(pdu, group);
     }
 }
 

@@ -3,7 +3,7 @@
 #ifndef D2D_MAC_H
 #define D2D_MAC_H
 
-#include "d2d-control-info.h"
+#include "d2d-messages.h"
 #include "d2d-pdcp.h"
 #include "d2d-phy.h"
 #include "d2d-rlc.h"
@@ -29,16 +29,16 @@ struct SentBlock
 
 /**
  * @ingroup d2d
- * A UE's sidelink MAC in mode 1 (TS 36.321, 5.14), with the PDCP and RLC entities of its bearers.
+ * A UE's sidelink MAC in mode 1 (TS 36.321, 5.14), with the RLC entities of its bearers.
  *
- * A layer-2 group is the children of one sender in one tree. A UE sends on a bearer per group,
+ * A layer-2 group is the children of one transmission. A UE sends on a bearer per group,
  * and receives on a bearer per source and group.
  */
 class Mac : public Object
 {
   public:
-    /// Takes an IP packet and the group that it came on.
-    using ReceiveCallback = Callback<void, Ptr<Packet>, uint32_t>;
+    /// Takes a PDCP PDU and the group that it came on.
+    using ReceiveCallback = Callback<void, Ptr<const Packet>, uint32_t>;
     /// Called when a bearer's last queued byte has had its last transmission.
     using IdleCallback = Callback<void>;
     /// Signature of the TxBlock trace source.
@@ -72,15 +72,17 @@ class Mac : public Object
     /// @return whether there is a bearer for what @p source sends to @p group
     bool HasRxBearer(uint32_t source, uint32_t group) const;
 
-    /// @return whether the bearer towards @p group had room for the IP packet @p packet
-    bool Enqueue(uint32_t group, Ptr<const Packet> packet);
+    /// @return whether the bearer towards @p group had room for @p pdu, which may leave after @p delay
+    bool Enqueue(uint32_t group, Ptr<const Packet> pdu, Time delay);
+    /// Send @p pdus towards @p group once more, ahead of what waits, but after @p delay.
+    void Requeue(uint32_t group, const std::vector<Ptr<const Packet>>& pdus, Time delay);
     /// @return whether the bearer towards @p group has nothing queued and nothing on the air
     bool IsIdle(uint32_t group) const;
     /// @return the most that one bearer may queue
     uint32_t GetBufferBytes() const;
 
-    /// Take a grant for @p period. It counts only if it came four subframes ahead.
-    void ReceiveGrant(int64_t period, const Dci5& dci);
+    /// Take @p grant. It counts only if it came four subframes ahead.
+    void ReceiveGrant(const SidelinkGrant& grant);
 
   private:
     /// The sending end of a bearer.
@@ -91,11 +93,10 @@ class Mac : public Object
     };
 
     void DoDispose() override;
-    /// Announce and schedule the period that starts now, for the fullest bearer.
-    void StartPeriod(int64_t period);
-    /// Fill a block from the bearer towards @p group, and send it in @p subframes.
-    void StartBlock(uint32_t group,
-                    RbRange rbs,
+    /// Announce and schedule the blocks of @p grant, whose period starts now.
+    void StartPeriod(const SidelinkGrant& grant);
+    /// Fill a block from the bearer of @p grant, and send it in @p subframes.
+    void StartBlock(const SidelinkGrant& grant,
                     std::array<int64_t, BLOCK_TRANSMISSIONS> subframes);
     /// The last transmission of a block towards @p group is over.
     void EndBlock(uint32_t group);
@@ -109,9 +110,8 @@ class Mac : public Object
     Ptr<Phy> m_phy;                                                   //!< the radio
     Pool m_pool;                                                      //!< from the eNB
     uint32_t m_bufferBytes;                                           //!< per bearer
-    ReceiveCallback m_receiveCallback;                                //!< the device
+    ReceiveCallback m_receiveCallback;                                //!< RRC
     IdleCallback m_idleCallback;                                      //!< RRC
-    std::map<int64_t, Dci5> m_grants;                                 //!< by the period to come
     std::map<uint32_t, TxBearer> m_txBearers;                         //!< by group
     std::map<std::pair<uint32_t, uint32_t>, RlcReceiver> m_rxBearers; //!< by source and group
     TracedCallback<const SentBlock&> m_txBlockTrace;                  //!< each new block

@@ -137,9 +137,16 @@ Layout(Io& io, BearerSetup& m)
     io(m.flow, 32);
     io(m.address, 32);
     io(m.deliver, 1);
-    io(m.parent, 15);
+    io(m.deferred, 1);
+    io(m.parent, 14);
+    io(m.step, 16);
+    io(m.period, 16);
     io(m.rxGroup, 24);
-    io(m.txGroup, 24);
+    io.Count(m.txGroups, 8);
+    for (auto& group : m.txGroups)
+    {
+        io(group, 24);
+    }
 }
 
 template <typename Io>
@@ -148,6 +155,8 @@ Layout(Io& io, FlowSignal& m)
 {
     io(m.kind, 8);
     io(m.flow, 32);
+    io(m.step, 16);
+    io(m.sn, 16);
     io.Check(m.kind < FlowSignal::KINDS);
 }
 
@@ -157,7 +166,8 @@ Layout(Io& io, FlowVerdict& m)
 {
     io(m.verdict, 8);
     io(m.flow, 32);
-    io.Check(m.verdict <= Verdict::RELEASED);
+    io(m.feed, 16);
+    io.Check(m.verdict <= Verdict::TO_CELL);
 }
 
 template <typename Io>
@@ -166,6 +176,19 @@ Layout(Io& io, SidelinkGrant& m)
 {
     io(m.period, 16);
     io(m.dci, 24);
+    io(m.group, 24);
+    io(m.mcs, 6);
+    io(m.copies, 2);
+    io.Check(m.mcs <= MAX_MCS);
+}
+
+template <typename Io>
+void
+Layout(Io& io, Resend& m)
+{
+    io(m.flow, 32);
+    io(m.group, 24);
+    io(m.sn, 16);
 }
 
 /// @return an empty message of the given @p type, if there is such a type

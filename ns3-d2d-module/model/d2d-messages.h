@@ -65,43 +65,57 @@ struct FlowRequest
     std::vector<uint16_t> destinations; //!< the UEs to reach
 };
 
-/// eNB to UE: its part in a tree.
+/// eNB to UE: its part in a flow, in place of any earlier one. It may be no part at all.
 struct BearerSetup
 {
-    uint32_t flow{0};    //!< the flow
-    uint32_t address{0}; //!< the IPv4 multicast group
-    uint16_t parent{0};  //!< the UE to receive from
-    uint32_t rxGroup{0}; //!< the layer-2 group to receive on; 0 at the source
-    uint32_t txGroup{0}; //!< the layer-2 group to send to; 0 at a leaf
-    bool deliver{false}; //!< whether the UE is a destination
+    uint32_t flow{0};               //!< the flow
+    uint32_t address{0};            //!< the IPv4 multicast group
+    uint16_t parent{0};             //!< the UE to receive from
+    uint32_t rxGroup{0};            //!< the layer-2 group to receive on; 0 without a parent
+    std::vector<uint32_t> txGroups; //!< the layer-2 groups to send to
+    bool deliver{false};            //!< whether the UE is a destination
+    uint16_t step{0};               //!< what the confirmation quotes
+    bool deferred{false};           //!< whether earlier bearers stand until @c period starts
+    uint16_t period{0};             //!< modulo 65536
 };
 
-/// A step in a flow's life that needs no more than the flow's ID.
+/// An event in a flow's life.
 struct FlowSignal
 {
-    /// The steps.
+    /// The events.
     enum Kind : uint8_t
     {
-        SETUP_COMPLETE, //!< UE to eNB: the bearers of a BearerSetup stand
+        SETUP_COMPLETE, //!< UE to eNB: the bearers of a BearerSetup, and no others, stand
         ENDED,          //!< source to eNB: the last packet has been queued
-        DRAIN,          //!< eNB to relay: its parent has sent all
+        DRAIN,          //!< eNB to sender: no more packets will come, after those up to @c sn
         DRAINED,        //!< sender to eNB: it has sent all
         RELEASE,        //!< eNB to UE: close the flow's bearers
         KINDS,          //!< how many there are
     };
 
-    Kind kind{SETUP_COMPLETE}; //!< the step
+    Kind kind{SETUP_COMPLETE}; //!< the event
     uint32_t flow{0};          //!< the flow
+    uint16_t step{0};          //!< tells the answer to this request from that to an earlier one
+    uint16_t sn{0}; //!< the PDCP number that the UE expected next, or that follows the flow's last
 };
 
-/// What the eNB has decided for a flow. All but the first send it to the cell.
+/// eNB to UE: a new child lacks packets that went out before it listened.
+struct Resend
+{
+    uint32_t flow{0};  //!< the flow
+    uint32_t group{0}; //!< where to send them; 0 for the cell
+    uint16_t sn{0};    //!< the first of them
+};
+
+/// What the eNB has decided for a flow. All but the first leave it to the cell.
 enum class Verdict : uint8_t
 {
-    ADMITTED,      //!< its tree stands
+    ADMITTED,      //!< its bearers stand
     NON_ROUTABLE,  //!< no chain of links reaches every destination
-    RATE_TOO_HIGH, //!< no grant can carry its rate
+    RATE_TOO_HIGH, //!< no grant of a plan can carry its rate
     EXPIRED,       //!< it waited too long
-    RELEASED,      //!< the controller gave up its tree
+    RELEASED,      //!< the controller took it off the sidelink
+    TO_CELL,       //!< the controller ended its wait
 };
 
 /// eNB to source: where the flow goes.
@@ -109,13 +123,20 @@ struct FlowVerdict
 {
     uint32_t flow{0};                   //!< the flow
     Verdict verdict{Verdict::ADMITTED}; //!< the decision
+    uint16_t feed{0}; //!< names the UEs that the cell feeds; 0 if no packet is to go uplink
 };
 
-/// eNB to sender: a DCI 5. It names its period, so that a late one cannot serve the wrong one.
+/**
+ * eNB to sender: a DCI 5, and what a UE with several grants in a period needs beside it. It names
+ * its period, so that a late one cannot serve the wrong one.
+ */
 struct SidelinkGrant
 {
     uint16_t period{0}; //!< modulo 65536
-    Dci5 dci;           //!< the grant
+    Dci5 dci;           //!< the resources
+    uint32_t group{0};  //!< the bearer that they are for
+    uint8_t mcs{0};     //!< of its blocks
+    uint8_t copies{3};  //!< bit n is set if copy n of the SCI is to be sent
 };
 
 /// Anything that the eNB and a UE say to each other. Its first byte is the index here.
@@ -125,7 +146,8 @@ using Message = std::variant<PoolConfig,
                              BearerSetup,
                              FlowSignal,
                              FlowVerdict,
-                             SidelinkGrant>;
+                             SidelinkGrant,
+                             Resend>;
 
 /// @return the bytes of @p message
 Bytes SerializeMessage(const Message& message);

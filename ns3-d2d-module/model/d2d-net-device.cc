@@ -8,6 +8,7 @@
 #include "ns3/ipv4-l3-protocol.h"
 #include "ns3/node.h"
 #include "ns3/pointer.h"
+#include "ns3/simulator.h"
 
 namespace ns3::d2d
 {
@@ -97,6 +98,16 @@ SidelinkNetDevice::Send(Ptr<Packet> packet, const Address& /* dest */, uint16_t 
 void
 SidelinkNetDevice::Deliver(Ptr<Packet> packet)
 {
+    // A node takes packets only in its own context, which an ideal cell knows nothing of.
+    if (Simulator::GetContext() != m_node->GetId())
+    {
+        Simulator::ScheduleWithContext(m_node->GetId(),
+                                       Time(),
+                                       &SidelinkNetDevice::Deliver,
+                                       this,
+                                       packet);
+        return;
+    }
     m_rxTrace(packet);
     m_receiveCallback(this, packet, Ipv4L3Protocol::PROT_NUMBER, GetBroadcast());
 }

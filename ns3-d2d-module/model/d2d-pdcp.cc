@@ -2,6 +2,11 @@
 
 #include "d2d-pdcp.h"
 
+#include "ns3/simulator.h"
+
+#include <algorithm>
+#include <utility>
+
 namespace ns3::d2d
 {
 
@@ -55,10 +60,12 @@ PdcpHeader::Print(std::ostream& os) const
 }
 
 Ptr<Packet>
-WrapPdcp(Ptr<const Packet> sdu)
+WrapPdcp(Ptr<const Packet> sdu, uint16_t sn)
 {
+    PdcpHeader header;
+    header.sn = sn;
     auto pdu = sdu->Copy();
-    pdu->AddHeader(PdcpHeader());
+    pdu->AddHeader(header);
     return pdu;
 }
 
@@ -73,6 +80,73 @@ UnwrapPdcp(Ptr<const Packet> pdu)
     auto sdu = pdu->Copy();
     sdu->RemoveHeader(header);
     return sdu;
+}
+
+uint16_t
+GetPdcpSn(Ptr<const Packet> pdu)
+{
+    PdcpHeader header;
+    pdu->PeekHeader(header);
+    return header.sn;
+}
+
+bool
+IsBefore(uint16_t a, uint16_t b)
+{
+    return static_cast<int16_t>(a - b) < 0;
+}
+
+bool
+PdcpEntity::Accept(Ptr<const Packet> pdu)
+{
+    constexpr std::size_t window = 1 << 15;
+    const uint16_t sn = GetPdcpSn(pdu);
+    if (m_seen.empty() || !IsBefore(sn, m_nextSn))
+    {
+        const uint16_t ahead = m_seen.empty() ? 1 : sn + 1 - m_nextSn;
+        m_seen.insert(m_seen.begin(), ahead, false);
+        m_seen.resize(std::min(m_seen.size(), window));
+        m_nextSn = sn + 1;
+    }
+    const uint16_t age = m_nextSn - 1 - sn;
+    m_seen.resize(std::max<std::size_t>(m_seen.size(), age + 1));
+    if (std::exchange(m_seen[age], true))
+    {
+        return false;
+    }
+    Expire();
+    m_history.emplace_back(Now(), pdu);
+    return true;
+}
+
+uint16_t
+PdcpEntity::GetNextSn() const
+{
+    return m_nextSn;
+}
+
+std::vector<Ptr<const Packet>>
+PdcpEntity::GetSince(uint16_t sn)
+{
+    Expire();
+    std::vector<Ptr<const Packet>> pdus;
+    for (const auto& [arrival, pdu] : m_history)
+    {
+        if (!IsBefore(GetPdcpSn(pdu), sn))
+        {
+            pdus.push_back(pdu);
+        }
+    }
+    return pdus;
+}
+
+void
+PdcpEntity::Expire()
+{
+    while (!m_history.empty() && Now() - m_history.front().first > MilliSeconds(HISTORY_MS))
+    {
+        m_history.pop_front();
+    }
 }
 
 } // namespace ns3::d2d

@@ -344,17 +344,38 @@ Phy::StartRx(Ptr<SpectrumSignalParameters> params)
     m_wanted.push_back(arrival);
 }
 
-bool
-Phy::IsWanted(const Signal::Content& content) const
+Phy::Assignment*
+Phy::FindAssignment(uint32_t sender, int64_t subframe)
 {
-    const bool announced =
-        m_assignments.count(content.sender) && m_period == m_pool.GetCurrentPeriod();
-    if (content.block || announced)
+    const uint8_t offset = subframe % m_pool.periodMs;
+    for (Assignment& assignment : m_assignments)
     {
-        return content.block && announced;
+        const auto& subframes = assignment.subframes;
+        if (assignment.sender == sender && m_period == subframe / m_pool.periodMs &&
+            std::binary_search(subframes.begin(), subframes.end(), offset))
+        {
+            return &assignment;
+        }
+    }
+    return nullptr;
+}
+
+bool
+Phy::IsWanted(const Signal::Content& content)
+{
+    if (content.block)
+    {
+        return FindAssignment(content.sender, GetCurrentSubframe());
     }
     const auto sci = Sci0::Unpack(content.sci);
-    return sci && m_groups[sci->group];
+    if (!sci || !m_groups[sci->group])
+    {
+        return false;
+    }
+    const auto isCopy = [&](const Assignment& known) {
+        return known.sender == content.sender && known.sci.Pack() == content.sci;
+    };
+    return m_period != m_pool.GetCurrentPeriod() || std::none_of(m_assignments.begin(), m_assignments.end(), isCopy);
 }
 
 void
@@ -402,7 +423,7 @@ Phy::ReceiveSci(const Interference::Arrival& arrival, int64_t subframe)
             m_assignments.clear();
         }
         const Sci0 sci = *Sci0::Unpack(content.sci);
-        m_assignments[content.sender] = {sci, m_pool.GetPsschSubframes(sci.trpIndex), {}};
+        m_assignments.push_back({content.sender, sci, m_pool.GetPsschSubframes(sci.trpIndex), {}});
     }
     m_rxSciTrace({content.sender, m_ue, subframe, 0, GetWorstDb(sinr), outcome, content.group});
 }
@@ -411,9 +432,8 @@ void
 Phy::ReceiveBlock(const Interference::Arrival& arrival, int64_t subframe)
 {
     const Signal::Content& content = GetContent(arrival);
-    auto& [sci, subframes, buffer] = m_assignments.at(content.sender);
+    auto& [sender, sci, subframes, buffer] = *FindAssignment(content.sender, subframe);
     const auto slot = std::find(subframes.begin(), subframes.end(), subframe % m_pool.periodMs);
-    NS_ASSERT_MSG(slot != subframes.end(), "UE " << content.sender << " left its T-RPT");
     const int block = (slot - subframes.begin()) / BLOCK_TRANSMISSIONS;
     const uint8_t transmission = (slot - subframes.begin()) % BLOCK_TRANSMISSIONS;
     if (buffer.block != block)

@@ -19,7 +19,6 @@
 #include "ns3/traced-callback.h"
 
 #include <bitset>
-#include <map>
 
 namespace ns3::d2d
 {
@@ -51,7 +50,7 @@ struct Reception
  * A UE's half-duplex sidelink radio: the PSCCH and the PSSCH.
  *
  * It decodes at the end of each subframe, and combines a block's transmissions until one
- * attempt succeeds. Without a sender's SCI it ignores that sender for the period.
+ * attempt succeeds. Without a transmission's SCI it ignores that transmission for the period.
  */
 class Phy : public SpectrumPhy
 {
@@ -123,6 +122,7 @@ class Phy : public SpectrumPhy
     /// What a decoded SCI announced.
     struct Assignment
     {
+        uint32_t sender; //!< the UE that sent it
         Sci0 sci;                       //!< as decoded
         std::vector<uint8_t> subframes; //!< of the period, from the SCI's T-RPT
         SoftBuffer buffer;              //!< the block under way
@@ -130,7 +130,9 @@ class Phy : public SpectrumPhy
 
     void DoDispose() override;
     /// @return whether @p content is an SCI for one of our groups or a block that one announced
-    bool IsWanted(const Signal::Content& content) const;
+    bool IsWanted(const Signal::Content& content);
+    /// @return the decoded SCI that announced a block of @p sender in @p subframe, or null
+    Assignment* FindAssignment(uint32_t sender, int64_t subframe);
     /// Decode the wanted signals of @p subframe, which ends now.
     void EndSubframe(int64_t subframe);
     /// Try to decode the SCI in @p arrival.
@@ -167,7 +169,7 @@ class Phy : public SpectrumPhy
     Interference m_air;                            //!< every signal
     std::vector<Interference::Arrival> m_wanted;   //!< this subframe's signals to decode
     int64_t m_period{-1};                          //!< that m_assignments are for
-    std::map<uint32_t, Assignment> m_assignments;  //!< by sender
+    std::vector<Assignment> m_assignments; //!< the SCIs decoded in that period
     TracedCallback<const Reception&> m_rxSciTrace; //!< each copy of a wanted SCI
     TracedCallback<const Reception&> m_rxBlockTrace; //!< each attempt at a block
 };

@@ -62,6 +62,13 @@ Pool::GetCurrentPeriod() const
     return GetCurrentSubframe() / periodMs;
 }
 
+int64_t
+Pool::FindPeriod(uint16_t low) const
+{
+    const int64_t now = GetCurrentPeriod();
+    return now + static_cast<int16_t>(low - now);
+}
+
 Time
 Pool::GetPeriodStart(int64_t period) const
 {
@@ -118,6 +125,19 @@ GetTrpMask(uint8_t index)
         return table;
     }();
     return masks.at(index);
+}
+
+std::optional<uint8_t>
+GetTrpIndex(uint8_t mask)
+{
+    for (int index = MAX_TRP_INDEX; index >= 0; --index)
+    {
+        if (GetTrpMask(index) == mask)
+        {
+            return index;
+        }
+    }
+    return std::nullopt;
 }
 
 bool

@@ -24,6 +24,7 @@ constexpr uint8_t BLOCK_TRANSMISSIONS = 4; //!< blind transmissions of a transpo
 constexpr uint8_t MAX_TRP_INDEX = 106;     //!< the pattern that takes every subframe
 constexpr uint8_t MAX_MCS = 28;            //!< the last row of the uplink MCS table
 constexpr uint8_t GRANT_LEAD_MS = 4;       //!< least time from a DCI 5 to its period
+constexpr uint8_t RELAY_DELAY_MS = 4; //!< least time from decoding a packet to sending it on
 constexpr uint32_t UDP_IP_BYTES = 28;      //!< the headers in front of a UDP payload
 
 /// Contiguous resource blocks, counted from the carrier's edge.
@@ -48,8 +49,8 @@ struct Pool
 {
     uint8_t periodMs{40};            //!< the SC period, which the paper calls an SL frame
     uint8_t rbs{14};                 //!< the width of both the PSCCH and the PSSCH pool
-    uint8_t mcs{20};                 //!< the MCS that RRC sets for every sender
-    uint8_t trpIndex{MAX_TRP_INDEX}; //!< the T-RPT that the eNB grants
+    uint8_t mcs{20};                 //!< the MCS of a transmission that names none
+    uint8_t trpIndex{MAX_TRP_INDEX}; //!< the T-RPT of a plan's grants
 
     /// @return whether the stack can run with these values
     bool IsValid() const;
@@ -63,6 +64,8 @@ struct Pool
     std::vector<uint8_t> GetPsschSubframes(uint8_t trp) const;
     /// @return the period that the simulator is in
     int64_t GetCurrentPeriod() const;
+    /// @return the period nearest to now whose low 16 bits are @p low
+    int64_t FindPeriod(uint16_t low) const;
     /// @return when @p period starts
     Time GetPeriodStart(int64_t period) const;
 };
@@ -78,6 +81,9 @@ std::optional<RbRange> DecodeRiv(uint16_t riv);
 
 /// @return the mask of T-RPT @p index, with b0 least significant (TS 36.213, 14.1.1.1.1)
 uint8_t GetTrpMask(uint8_t index);
+
+/// @return the index of the T-RPT with this @p mask, if there is one
+std::optional<uint8_t> GetTrpIndex(uint8_t mask);
 
 /// @return whether SC-FDMA allows a grant of @p rbs (TS 36.211, 5.3.3)
 bool IsLegalWidth(uint8_t rbs);

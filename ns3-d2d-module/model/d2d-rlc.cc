@@ -15,26 +15,43 @@ RlcTransmitter::RlcTransmitter(uint32_t capacityBytes)
 }
 
 bool
-RlcTransmitter::Enqueue(Ptr<const Packet> sdu)
+RlcTransmitter::Enqueue(Ptr<const Packet> sdu, Time ready)
 {
     NS_ASSERT(sdu->GetSize() > 0 && sdu->GetSize() <= RlcHeader::MAX_LENGTH);
     if (sdu->GetSize() > m_capacityBytes - m_queuedBytes)
     {
         return false;
     }
-    m_queue.push_back(sdu);
+    m_queue.push_back({sdu, ready});
     m_queuedBytes += sdu->GetSize();
     return true;
 }
 
+void
+RlcTransmitter::Requeue(const std::vector<Ptr<const Packet>>& sdus, Time ready)
+{
+    // An SDU that is partly sent stays first. A new receiver missed its start, so it goes again.
+    const std::size_t begun = m_offset > 0;
+    const std::size_t waiting = m_queue.size();
+    for (const auto& sdu : sdus)
+    {
+        const auto same = [&sdu](const Entry& entry) { return entry.sdu == sdu; };
+        if (std::none_of(m_queue.begin() + begun, m_queue.begin() + waiting, same))
+        {
+            Enqueue(sdu, ready);
+        }
+    }
+    std::rotate(m_queue.begin() + begun, m_queue.begin() + waiting, m_queue.end());
+}
+
 RlcTransmitter::Pdu
-RlcTransmitter::Dequeue(uint32_t maxBytes)
+RlcTransmitter::Dequeue(uint32_t maxBytes, Time now)
 {
     RlcHeader header;
     header.startsMidSdu = m_offset > 0;
     Pdu pdu;
     uint32_t dataBytes = 0;
-    while (!m_queue.empty())
+    while (!m_queue.empty() && m_queue.front().ready <= now)
     {
         // One more data field costs a length indicator for the field before it.
         const uint32_t used = RlcHeader::GetSize(pdu.sdus.size()) + dataBytes;
@@ -42,17 +59,11 @@ RlcTransmitter::Dequeue(uint32_t maxBytes)
         {
             break;
         }
-        const Ptr<const Packet> sdu = m_queue.front();
+        const Ptr<const Packet> sdu = m_queue.front().sdu;
         const uint32_t length = std::min(sdu->GetSize() - m_offset, maxBytes - used);
-        const Ptr<Packet> field = sdu->CreateFragment(m_offset, length);
-        if (pdu.packet)
-        {
-            pdu.packet->AddAtEnd(field);
-        }
-        else
-        {
-            pdu.packet = field;
-        }
+        // Into a buffer of its own, since ns-3 cannot join two fragments of one SDU.
+        pdu.packet = pdu.packet ? pdu.packet : Create<Packet>();
+        pdu.packet->AddAtEnd(sdu->CreateFragment(m_offset, length));
         pdu.sdus.push_back(sdu);
         header.lengths.push_back(length);
         dataBytes += length;
@@ -105,6 +116,11 @@ RlcReceiver::Receive(const RlcTransmitter::Pdu& received, Time now)
         m_partial = nullptr;
         delivery.timedOut = true;
     }
+    // What the UDP checksum would find, if numbers wrapped sooner than the timeout allows for.
+    if (m_partial && m_origin != received.sdus.front())
+    {
+        m_partial = nullptr;
+    }
     m_expectedSn = (header.sn + 1) % RlcHeader::SN_MODULUS;
     m_lastArrival = now;
 
@@ -116,7 +132,8 @@ RlcReceiver::Receive(const RlcTransmitter::Pdu& received, Time now)
         offset += length;
         if (n > 0 || !header.startsMidSdu)
         {
-            m_partial = received.sdus.at(n)->CreateFragment(0, 0);
+            m_origin = received.sdus.at(n);
+            m_partial = m_origin->CreateFragment(0, 0);
         }
         if (m_partial)
         {

@@ -30,15 +30,24 @@ class RlcTransmitter
     /// @param capacityBytes the most that may be queued
     explicit RlcTransmitter(uint32_t capacityBytes);
 
-    /// @return whether @p sdu fitted in the queue
-    bool Enqueue(Ptr<const Packet> sdu);
-    /// @return the next PDU, of at most @p maxBytes
-    Pdu Dequeue(uint32_t maxBytes);
+    /// @return whether @p sdu, which may leave from @p ready on, fitted in the queue
+    bool Enqueue(Ptr<const Packet> sdu, Time ready = Time());
+    /// Put those of @p sdus that are not queued, and that fit, ahead of the SDUs that wait.
+    void Requeue(const std::vector<Ptr<const Packet>>& sdus, Time ready);
+    /// @return the next PDU, of at most @p maxBytes, of what is ready @p now
+    Pdu Dequeue(uint32_t maxBytes, Time now = Time());
     /// @return the bytes that wait
     uint32_t GetQueuedBytes() const;
 
   private:
-    std::deque<Ptr<const Packet>> m_queue; //!< SDUs with bytes left to send
+    /// An SDU with bytes left to send.
+    struct Entry
+    {
+        Ptr<const Packet> sdu; //!< whole
+        Time ready;            //!< when it may leave
+    };
+
+    std::deque<Entry> m_queue; //!< in the order of sending
     uint32_t m_capacityBytes;              //!< the bound on m_queuedBytes
     uint32_t m_queuedBytes{0};             //!< bytes left to send
     uint32_t m_offset{0};                  //!< bytes already sent of the first SDU
@@ -79,6 +88,7 @@ class RlcReceiver
     Time m_timeout;          //!< the age at which m_partial is dropped
     Time m_lastArrival;      //!< of a PDU
     Ptr<Packet> m_partial;   //!< the SDU being reassembled
+    Ptr<const Packet> m_origin; //!< that SDU as it was sent
     uint8_t m_expectedSn{0}; //!< the PDU that would continue m_partial
 };
 

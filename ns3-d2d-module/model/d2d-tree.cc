@@ -7,30 +7,57 @@
 namespace ns3::d2d
 {
 
-Tree
-BuildTree(uint32_t source, const std::vector<Edge>& edges)
+Forest
+BuildForest(const Flow& flow, const std::vector<Transmission>& transmissions)
 {
-    std::multimap<uint32_t, uint32_t> children;
-    for (const Edge& edge : edges)
+    Forest forest{{flow.source, {}}};
+    for (const uint32_t ue : flow.destinations)
     {
-        children.emplace(edge.parent, edge.child);
+        forest[ue];
     }
-    Tree tree{{source, {}}};
-    for (std::vector<uint32_t> stack{source}; !stack.empty();)
+    for (const Transmission& transmission : transmissions)
     {
-        const uint32_t ue = stack.back();
-        stack.pop_back();
-        for (auto [edge, end] = children.equal_range(ue); edge != end; ++edge)
+        for (const uint32_t child : transmission.children)
         {
-            const uint32_t child = edge->second;
-            const bool fresh = tree.emplace(child, TreeNode{ue, tree[ue].depth + 1, {}}).second;
-            Require(fresh, "UE ", child, " is reached twice from source ", source);
-            tree[ue].children.push_back(child);
-            stack.push_back(child);
+            Require(child != flow.source && !forest[child].parent,
+                    "flow ", flow.id, " reaches UE ", child, " twice");
+            forest[child].parent = transmission.sender;
+            forest[transmission.sender].children.push_back(child);
         }
     }
-    Require(tree.size() == edges.size() + 1, "an edge is not connected to source ", source);
-    return tree;
+    std::vector<uint32_t> reached;
+    for (const auto& [ue, node] : forest)
+    {
+        if (!node.parent)
+        {
+            reached.push_back(ue);
+        }
+    }
+    for (std::size_t n = 0; n < reached.size(); ++n)
+    {
+        const TreeNode& node = forest[reached[n]];
+        for (const uint32_t child : node.children)
+        {
+            forest[child].depth = node.depth + 1;
+            reached.push_back(child);
+        }
+    }
+    Require(reached.size() == forest.size(), "the links of flow ", flow.id, " form a cycle");
+    return forest;
+}
+
+std::set<uint32_t>
+GetCellFed(const Forest& forest, uint32_t source)
+{
+    std::set<uint32_t> fed;
+    for (const auto& [ue, node] : forest)
+    {
+        if (!node.parent && ue != source)
+        {
+            fed.insert(ue);
+        }
+    }
+    return fed;
 }
 
 } // namespace ns3::d2d

@@ -6,27 +6,33 @@
 #include "d2d-controller.h"
 
 #include <map>
+#include <optional>
+#include <set>
 
 namespace ns3::d2d
 {
 
-/// A UE's place in a tree.
+/// A UE's place in a flow.
 struct TreeNode
 {
-    uint32_t parent{0};             //!< meaningless at the source
-    uint32_t depth{0};              //!< hops from the source
+    std::optional<uint32_t> parent; //!< none at the source, and where the cell feeds the UE
+    uint32_t depth{0};              //!< sidelink hops from its root
+    uint32_t group{0};              //!< the layer-2 group that it receives on, once it has one
     std::vector<uint32_t> children; //!< empty at a leaf
 };
 
-/// A multicast tree, by UE.
-using Tree = std::map<uint32_t, TreeNode>;
+/// Every UE that needs a flow: the source's tree, and a tree for each UE that the cell feeds.
+using Forest = std::map<uint32_t, TreeNode>;
 
 /**
  * @ingroup d2d
- * @return the tree that @p edges form below @p source
- * @throw std::invalid_argument if they form none
+ * @return the forest that @p transmissions make of the source and the destinations of @p flow
+ * @throw std::invalid_argument if they make none
  */
-Tree BuildTree(uint32_t source, const std::vector<Edge>& edges);
+Forest BuildForest(const Flow& flow, const std::vector<Transmission>& transmissions);
+
+/// @return the roots of @p forest other than @p source
+std::set<uint32_t> GetCellFed(const Forest& forest, uint32_t source);
 
 } // namespace ns3::d2d
 

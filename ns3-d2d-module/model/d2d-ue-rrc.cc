@@ -6,7 +6,7 @@
 
 #include "ns3/simulator.h"
 
-#include <set>
+#include <algorithm>
 #include <utility>
 
 namespace ns3::d2d
@@ -16,6 +16,8 @@ NS_OBJECT_ENSURE_REGISTERED(UeRrc);
 
 /// Keeps a report inside one IP packet.
 constexpr std::size_t MAX_REPORT_ENTRIES = 400;
+/// A role without bearers is forgotten after this time without a packet.
+constexpr int64_t ROLE_MEMORY_S = 30;
 
 TypeId
 UeRrc::GetTypeId()
@@ -30,7 +32,7 @@ UeRrc::GetTypeId()
                             MakeTraceSourceAccessor(&UeRrc::m_verdictTrace),
                             "ns3::d2d::UeRrc::VerdictTracedCallback")
             .AddTraceSource("HopRx",
-                            "An IP packet has come from this UE's parent in a tree.",
+                            "An IP packet that it lacked has come from this UE's parent.",
                             MakeTraceSourceAccessor(&UeRrc::m_hopRxTrace),
                             "ns3::d2d::UeRrc::HopTracedCallback");
     return tid;
@@ -42,6 +44,9 @@ UeRrc::DoDispose()
     m_phy = nullptr;
     m_mac = nullptr;
     m_controlPlane = nullptr;
+    m_userPlane = nullptr;
+    m_roles.clear();
+    m_sources.clear();
     m_peers.reset();
     m_deliverCallback.Nullify();
     Object::DoDispose();
@@ -54,9 +59,16 @@ UeRrc::Connect(Ptr<Phy> phy, Ptr<Mac> mac, Ptr<ControlPlane> controlPlane, Peers
     m_mac = mac;
     m_controlPlane = controlPlane;
     m_peers = peers;
-    mac->SetReceiveCallback(MakeCallback(&UeRrc::Forward, this));
+    mac->SetReceiveCallback(MakeCallback(&UeRrc::ReceiveFromParent, this));
     mac->SetIdleCallback(MakeCallback(&UeRrc::ReportDrained, this));
     controlPlane->AddUe(MakeCallback(&UeRrc::Receive, this));
+}
+
+void
+UeRrc::SetUserPlane(Ptr<UserPlane> userPlane)
+{
+    m_userPlane = userPlane;
+    userPlane->AddUe(MakeCallback(&UeRrc::ReceiveFromCell, this));
 }
 
 void
@@ -90,18 +102,22 @@ UeRrc::Receive(uint32_t /* ue */, const Message& message)
     }
     else if (const auto grant = std::get_if<SidelinkGrant>(&message))
     {
-        const int64_t now = m_config.pool.GetCurrentPeriod();
-        m_mac->ReceiveGrant(now + static_cast<int16_t>(grant->period - now), grant->dci);
+        m_mac->ReceiveGrant(*grant);
+    }
+    else if (const auto resend = std::get_if<Resend>(&message))
+    {
+        Repeat(*resend);
     }
     else if (const auto signal = std::get_if<FlowSignal>(&message))
     {
+        Role& role = GetRole(signal->flow);
         if (signal->kind == FlowSignal::RELEASE)
         {
-            Release(signal->flow);
+            Close(role, role.setups.size());
         }
-        else if (signal->kind == FlowSignal::DRAIN && m_roles.count(signal->flow))
+        else if (signal->kind == FlowSignal::DRAIN)
         {
-            m_roles[signal->flow].draining = true;
+            role.drain = *signal;
             ReportDrained();
         }
     }
@@ -153,117 +169,269 @@ UeRrc::CheckRequest(const FlowRequest& request) const
             "flow ",
             request.flow,
             " needs a rate and a packet size");
-    Require(!m_roles.count(request.flow), "flow ", request.flow, " exists already");
+    Require(!m_sources.count(request.flow) && !m_roles.count(request.flow),
+            "flow ",
+            request.flow,
+            " exists already");
+}
+
+UeRrc::Role&
+UeRrc::GetRole(uint32_t flow)
+{
+    m_roles[flow].used = Now();
+    if (Now() - m_lastSweep >= MilliSeconds(PdcpEntity::HISTORY_MS))
+    {
+        m_lastSweep = Now();
+        for (auto it = m_roles.begin(); it != m_roles.end();)
+        {
+            auto& [id, role] = *it;
+            role.pdcp.Expire();
+            const bool over = role.setups.empty() && !m_sources.count(id) &&
+                              Now() - role.used > Seconds(ROLE_MEMORY_S);
+            it = over ? m_roles.erase(it) : std::next(it);
+        }
+    }
+    return m_roles[flow];
 }
 
 void
 UeRrc::RequestFlow(const FlowRequest& request)
 {
     CheckRequest(request);
-    Role& role = m_roles[request.flow];
-    role.source = true;
-    role.bearers.address = request.address;
+    m_sources[request.flow].address = request.address;
     Tell(request);
 }
 
 void
 UeRrc::EndFlow(uint32_t flow)
 {
-    if (const auto role = m_roles.find(flow); role != m_roles.end() && role->second.source)
+    if (const auto source = m_sources.find(flow);
+        source != m_sources.end() && !source->second.ended)
     {
-        role->second.draining = true;
-        Tell(FlowSignal{FlowSignal::ENDED, flow});
-        ReportDrained();
+        source->second.ended = true;
+        Tell(FlowSignal{FlowSignal::ENDED, flow, 0, source->second.nextSn});
+        if (GetRole(flow).verdict)
+        {
+            m_sources.erase(source);
+        }
     }
+}
+
+uint16_t
+UeRrc::GetExpectedSn(const Role& role) const
+{
+    const uint32_t group = role.setups.empty() ? 0 : role.setups.front().rxGroup;
+    return group != 0 ? m_rxBearers.at(group).nextSn : role.pdcp.GetNextSn();
 }
 
 void
 UeRrc::SetUp(const BearerSetup& setup)
 {
-    m_roles[setup.flow].bearers = setup;
+    Role& role = GetRole(setup.flow);
+    const uint16_t expectedSn = GetExpectedSn(role);
+    role.setups.push_back(setup);
+    role.drain.reset();
     if (setup.rxGroup != 0)
     {
+        m_rxBearers.emplace(setup.rxGroup, RxBearer{setup, expectedSn});
         m_mac->AddRxBearer(setup.parent, setup.rxGroup);
     }
-    if (setup.txGroup != 0)
+    for (const uint32_t group : setup.txGroups)
     {
-        m_mac->AddTxBearer(setup.txGroup);
+        role.txGroups.insert(group);
+        m_mac->AddTxBearer(group);
     }
-    Tell(FlowSignal{FlowSignal::SETUP_COMPLETE, setup.flow});
+    // Just into the period, so that the last blocks of the one before have been decoded.
+    const Pool& pool = m_config.pool;
+    const Time wait =
+        pool.GetPeriodStart(pool.FindPeriod(setup.period)) + Phy::GetTxOffset() - Now();
+    if (setup.deferred && wait.IsStrictlyPositive())
+    {
+        Simulator::Schedule(wait, &UeRrc::Switch, this, setup.flow, setup.step);
+    }
+    else
+    {
+        Switch(setup.flow, setup.step);
+    }
 }
 
 void
-UeRrc::Release(uint32_t flow)
+UeRrc::Switch(uint32_t flow, uint16_t step)
 {
-    if (const auto role = m_roles.extract(flow))
+    Role& role = GetRole(flow);
+    const auto setup = std::find_if(role.setups.begin(), role.setups.end(), [step](const auto& s) {
+        return s.step == step;
+    });
+    if (setup != role.setups.end())
     {
-        const BearerSetup& bearers = role.mapped().bearers;
-        m_mac->RemoveRxBearer(bearers.parent, bearers.rxGroup);
-        m_mac->RemoveTxBearer(bearers.txGroup);
+        Tell(FlowSignal{FlowSignal::SETUP_COMPLETE, flow, step, GetExpectedSn(role)});
+        // A set-up that names no bearer goes too, so that the role can be forgotten.
+        Close(role, setup - role.setups.begin() + (setup->rxGroup == 0 && setup->txGroups.empty()));
+    }
+}
+
+void
+UeRrc::Close(Role& role, std::size_t count)
+{
+    const std::vector<BearerSetup> old(role.setups.begin(), role.setups.begin() + count);
+    role.setups.erase(role.setups.begin(), role.setups.begin() + count);
+    role.txGroups.clear();
+    std::set<uint32_t> rxGroups{0};
+    for (const BearerSetup& setup : role.setups)
+    {
+        rxGroups.insert(setup.rxGroup);
+        role.txGroups.insert(setup.txGroups.begin(), setup.txGroups.end());
+    }
+    for (const BearerSetup& setup : old)
+    {
+        if (!rxGroups.count(setup.rxGroup))
+        {
+            m_rxBearers.erase(setup.rxGroup);
+            m_mac->RemoveRxBearer(setup.parent, setup.rxGroup);
+        }
+        for (const uint32_t group : setup.txGroups)
+        {
+            if (!role.txGroups.count(group))
+            {
+                m_mac->RemoveTxBearer(group);
+            }
+        }
+    }
+    if (role.setups.empty())
+    {
+        role.drain.reset();
     }
 }
 
 void
 UeRrc::Obey(const FlowVerdict& verdict)
 {
-    if (verdict.verdict == Verdict::ADMITTED)
+    Role& role = GetRole(verdict.flow);
+    role.feed = verdict.feed;
+    const bool news = std::exchange(role.verdict, verdict.verdict) != verdict.verdict;
+    if (const auto source = m_sources.find(verdict.flow); source != m_sources.end())
     {
-        Role& role = m_roles.at(verdict.flow);
-        role.admitted = true;
-        for (const auto& packet : std::exchange(role.held, {}))
+        for (const auto& pdu : std::exchange(source->second.held, {}))
         {
-            m_mac->Enqueue(role.bearers.txGroup, packet);
+            role.pdcp.Accept(pdu);
+            Forward(verdict.flow, pdu, Time());
         }
-        ReportDrained();
+        if (source->second.ended)
+        {
+            m_sources.erase(source);
+        }
     }
-    else
+    if (news)
     {
-        Release(verdict.flow);
+        m_verdictTrace(verdict.flow, verdict.verdict);
     }
-    m_verdictTrace(verdict.flow, verdict.verdict);
+}
+
+void
+UeRrc::Repeat(const Resend& resend)
+{
+    Role& role = GetRole(resend.flow);
+    const auto pdus = role.pdcp.GetSince(resend.sn);
+    if (resend.group != 0)
+    {
+        m_mac->Requeue(resend.group, pdus, MilliSeconds(RELAY_DELAY_MS));
+        return;
+    }
+    for (const auto& pdu : pdus)
+    {
+        SendUplink(resend.flow, pdu);
+    }
 }
 
 bool
 UeRrc::Send(Ptr<Packet> packet, Ipv4Address group)
 {
-    for (auto& [flow, role] : m_roles)
+    for (auto& [flow, source] : m_sources)
     {
-        if (!role.source || role.draining || role.bearers.address != group.Get())
+        if (source.ended || source.address != group.Get())
         {
             continue;
         }
-        if (role.admitted)
+        Role& role = GetRole(flow);
+        if (!role.verdict)
         {
-            return m_mac->Enqueue(role.bearers.txGroup, packet);
+            if (packet->GetSize() > m_mac->GetBufferBytes() - source.heldBytes)
+            {
+                return false;
+            }
+            source.held.push_back(WrapPdcp(packet, source.nextSn++));
+            source.heldBytes += packet->GetSize();
+            return true;
         }
-        if (packet->GetSize() > m_mac->GetBufferBytes() - role.heldBytes)
+        // A flow that was refused leaves its group to any later one.
+        if (role.verdict == Verdict::ADMITTED || role.feed != 0)
         {
-            return false;
+            const Ptr<const Packet> pdu = WrapPdcp(packet, source.nextSn++);
+            role.pdcp.Accept(pdu);
+            return Forward(flow, pdu, Time());
         }
-        role.held.push_back(packet);
-        role.heldBytes += packet->GetSize();
-        return true;
     }
     return false;
 }
 
-void
-UeRrc::Forward(Ptr<Packet> packet, uint32_t group)
+bool
+UeRrc::IsSender(uint32_t flow) const
 {
-    for (const auto& [flow, role] : m_roles)
+    const auto role = m_roles.find(flow);
+    return role != m_roles.end() && !role->second.txGroups.empty();
+}
+
+bool
+UeRrc::Forward(uint32_t flow, Ptr<const Packet> pdu, Time delay)
+{
+    bool taken = SendUplink(flow, pdu);
+    for (const uint32_t group : m_roles.at(flow).txGroups)
     {
-        if (role.bearers.rxGroup == group)
+        taken |= m_mac->Enqueue(group, pdu, delay);
+    }
+    return taken;
+}
+
+bool
+UeRrc::SendUplink(uint32_t flow, Ptr<const Packet> pdu)
+{
+    const uint16_t feed = m_roles.at(flow).feed;
+    if (feed != 0)
+    {
+        m_userPlane->Send(Direction::UPLINK,
+                          m_phy->GetUe(),
+                          {UnwrapPdcp(pdu), flow, GetPdcpSn(pdu), feed});
+    }
+    return feed != 0;
+}
+
+void
+UeRrc::ReceiveFromParent(Ptr<const Packet> pdu, uint32_t group)
+{
+    auto& [bearer, nextSn] = m_rxBearers.at(group);
+    nextSn = GetPdcpSn(pdu) + 1;
+    const Ptr<Packet> packet = UnwrapPdcp(pdu);
+    if (packet && GetRole(bearer.flow).pdcp.Accept(pdu))
+    {
+        m_hopRxTrace(packet, bearer.parent);
+        Forward(bearer.flow, pdu, MilliSeconds(RELAY_DELAY_MS));
+        if (bearer.deliver)
         {
-            m_hopRxTrace(packet, role.bearers.parent);
-            if (role.bearers.txGroup != 0)
-            {
-                m_mac->Enqueue(role.bearers.txGroup, packet);
-            }
-            if (role.bearers.deliver)
-            {
-                m_deliverCallback(packet);
-            }
-            return;
+            m_deliverCallback(packet);
+        }
+    }
+}
+
+void
+UeRrc::ReceiveFromCell(const CellPacket& packet)
+{
+    const Ptr<const Packet> pdu = WrapPdcp(packet.packet, packet.sn);
+    if (GetRole(packet.flow).pdcp.Accept(pdu))
+    {
+        Forward(packet.flow, pdu, MilliSeconds(RELAY_DELAY_MS));
+        if (packet.deliver)
+        {
+            m_deliverCallback(packet.packet->Copy());
         }
     }
 }
@@ -273,11 +441,18 @@ UeRrc::ReportDrained()
 {
     for (auto& [flow, role] : m_roles)
     {
-        const bool sending = role.admitted || !role.source;
-        if (sending && role.draining && !role.drained && m_mac->IsIdle(role.bearers.txGroup))
+        if (!role.drain || role.setups.empty())
         {
-            role.drained = true;
-            Tell(FlowSignal{FlowSignal::DRAINED, flow});
+            continue;
+        }
+        // A parent has drained before its child is asked, but the cell may still owe packets.
+        const bool owed =
+            role.setups.back().rxGroup == 0 && IsBefore(role.pdcp.GetNextSn(), role.drain->sn);
+        const auto isIdle = [this](uint32_t group) { return m_mac->IsIdle(group); };
+        if (!owed && std::all_of(role.txGroups.begin(), role.txGroups.end(), isIdle))
+        {
+            Tell(FlowSignal{FlowSignal::DRAINED, flow, role.drain->step});
+            role.drain.reset();
         }
     }
 }

@@ -5,11 +5,14 @@
 
 #include "d2d-control-plane.h"
 #include "d2d-mac.h"
+#include "d2d-user-plane.h"
 
 #include "ns3/ipv4-address.h"
 
+#include <deque>
 #include <map>
 #include <memory>
+#include <set>
 
 namespace ns3::d2d
 {
@@ -17,7 +20,7 @@ namespace ns3::d2d
 /**
  * @ingroup d2d
  * A UE's end of the signalling, and its forwarding table: it reports neighbours, asks for trees,
- * sets up the bearers that the eNB names, and steers each IP packet onto them.
+ * sets up the bearers that the eNB names, and steers each IP packet onto them and to the cell.
  */
 class UeRrc : public Object
 {
@@ -34,29 +37,50 @@ class UeRrc : public Object
 
     /// Become the next UE of @p controlPlane; @p phy must already carry that number.
     void Connect(Ptr<Phy> phy, Ptr<Mac> mac, Ptr<ControlPlane> controlPlane, Peers peers);
+    /// Become the next UE of @p userPlane.
+    void SetUserPlane(Ptr<UserPlane> userPlane);
     /// @param callback takes the IP packets of which this UE is a destination
     void SetDeliverCallback(Callback<void, Ptr<Packet>> callback);
 
     /// @throw std::invalid_argument if this UE cannot make @p request
     void CheckRequest(const FlowRequest& request) const;
-    /// Ask for a tree. Packets to the group wait for the verdict, and are dropped on a refusal.
+    /// Ask for a tree. Packets to the group wait for the verdict; on a refusal they need a cell.
     void RequestFlow(const FlowRequest& request);
     /// The last packet of @p flow has been sent: free its tree once that has drained.
     void EndFlow(uint32_t flow);
     /// @return whether a flow of this UE took the IP packet @p packet, addressed to @p group
     bool Send(Ptr<Packet> packet, Ipv4Address group);
+    /// @return whether this UE has a bearer on which to send @p flow
+    bool IsSender(uint32_t flow) const;
 
   private:
-    /// This UE's part in one flow.
+    /// This UE's part in one flow. It outlasts the bearers for a while, to tell late duplicates.
     struct Role
     {
-        BearerSetup bearers;           //!< at a source without a tree, only the address
-        bool source{false};            //!< whether the flow starts here
-        bool admitted{false};          //!< whether the source may send
-        bool draining{false};          //!< whether no more packets will come
-        bool drained{false};           //!< whether the eNB has been told that all is sent
-        std::vector<Ptr<Packet>> held; //!< sent by the application before the verdict
-        uint32_t heldBytes{0};         //!< their size
+        std::deque<BearerSetup> setups;  //!< the one in force, and those that are to follow it
+        std::set<uint32_t> txGroups;     //!< of all those
+        PdcpEntity pdcp;                 //!< what it has received or sent
+        std::optional<FlowSignal> drain; //!< the request to report when all is sent
+        uint16_t feed{0};                //!< at the source: that of the latest verdict
+        std::optional<Verdict> verdict;  //!< at the source: the latest
+        Time used;                       //!< when it last saw a packet or a message
+    };
+
+    /// What a parent sends on.
+    struct RxBearer
+    {
+        BearerSetup setup; //!< that opened it
+        uint16_t nextSn;   //!< after the last that came on it. Other ways may be ahead
+    };
+
+    /// A flow that starts at this UE, and may still get packets.
+    struct Source
+    {
+        uint32_t address{0};                 //!< the IPv4 multicast group
+        std::vector<Ptr<const Packet>> held; //!< PDUs that wait for the first verdict
+        uint32_t heldBytes{0};               //!< their size as IP packets
+        uint16_t nextSn{0};                  //!< for the next packet
+        bool ended{false};                   //!< whether the application has sent all
     };
 
     void DoDispose() override;
@@ -66,27 +90,45 @@ class UeRrc : public Object
     void Tell(const Message& message);
     /// Measure the neighbours, and report those that changed.
     void Report();
+    /// @return the role in @p flow, which is new if there was none
+    Role& GetRole(uint32_t flow);
+    /// @return the packet that @p role expects next from the parent, or the cell, in force
+    uint16_t GetExpectedSn(const Role& role) const;
     /// Open the bearers of @p setup.
     void SetUp(const BearerSetup& setup);
-    /// Close the bearers of @p flow, and forget it.
-    void Release(uint32_t flow);
-    /// Start or give up the flow of @p verdict.
+    /// Close the bearers of @p flow that came before the set-up of @p step, and confirm that one.
+    void Switch(uint32_t flow, uint16_t step);
+    /// Close the bearers that only the first @p count set-ups of @p role have.
+    void Close(Role& role, std::size_t count);
+    /// Start or steer the flow of @p verdict.
     void Obey(const FlowVerdict& verdict);
-    /// Deliver and relay @p packet, which came on layer-2 group @p group.
-    void Forward(Ptr<Packet> packet, uint32_t group);
+    /// Send again what @p resend asks for.
+    void Repeat(const Resend& resend);
+    /// Send @p pdu of @p flow on all of its ways, after @p delay. @return whether one took it
+    bool Forward(uint32_t flow, Ptr<const Packet> pdu, Time delay);
+    /// Send @p pdu of @p flow uplink, if the cell is to get it. @return whether it was sent
+    bool SendUplink(uint32_t flow, Ptr<const Packet> pdu);
+    /// Deliver and relay @p pdu, which came on layer-2 group @p group.
+    void ReceiveFromParent(Ptr<const Packet> pdu, uint32_t group);
+    /// Deliver and relay @p packet.
+    void ReceiveFromCell(const CellPacket& packet);
     /// Tell the eNB of each draining flow that has nothing left to send.
     void ReportDrained();
 
-    Ptr<Phy> m_phy;                                           //!< measures
-    Ptr<Mac> m_mac;                                           //!< holds the bearers
-    Ptr<ControlPlane> m_controlPlane;                         //!< leads to the eNB
-    Peers m_peers;                                            //!< whom to measure
-    PoolConfig m_config;                                      //!< from the eNB
-    std::vector<uint16_t> m_levels;                           //!< as last reported, by UE
-    std::map<uint32_t, Role> m_roles;                         //!< by flow
-    Callback<void, Ptr<Packet>> m_deliverCallback;            //!< the device
-    TracedCallback<uint32_t, Verdict> m_verdictTrace;         //!< each verdict
-    TracedCallback<Ptr<const Packet>, uint32_t> m_hopRxTrace; //!< each packet from a parent
+    Ptr<Phy> m_phy;                                   //!< measures
+    Ptr<Mac> m_mac;                                   //!< holds the bearers
+    Ptr<ControlPlane> m_controlPlane;                 //!< leads to the eNB
+    Ptr<UserPlane> m_userPlane;                       //!< the cell, if it carries flows
+    Peers m_peers;                                    //!< whom to measure
+    PoolConfig m_config;                              //!< from the eNB
+    std::vector<uint16_t> m_levels;                   //!< as last reported, by UE
+    std::map<uint32_t, Role> m_roles;                 //!< by flow
+    std::map<uint32_t, Source> m_sources;             //!< by flow
+    std::map<uint32_t, RxBearer> m_rxBearers;         //!< by layer-2 group
+    Time m_lastSweep;                                 //!< when old roles were last forgotten
+    Callback<void, Ptr<Packet>> m_deliverCallback;    //!< the device
+    TracedCallback<uint32_t, Verdict> m_verdictTrace; //!< each verdict
+    TracedCallback<Ptr<const Packet>, uint32_t> m_hopRxTrace; //!< each new packet from a parent
 };
 
 } // namespace ns3::d2d

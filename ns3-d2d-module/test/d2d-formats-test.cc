@@ -78,19 +78,30 @@ DrawMessage(Dice& dice, int type)
                            ~flow,
                            dice.Below<uint16_t>(MAX_UES),
                            dice.Below(1 << 24),
-                           dice.Below(1 << 24),
-                           dice.Below<bool>(2)};
+                           std::vector<uint32_t>(dice.Below(4), dice.Below(1 << 24)),
+                           dice.Below<bool>(2),
+                           dice.Below<uint16_t>(65536),
+                           dice.Below<bool>(2),
+                           dice.Below<uint16_t>(65536)};
     case 4:
-        return FlowSignal{dice.Below<FlowSignal::Kind>(FlowSignal::KINDS), flow};
+        return FlowSignal{dice.Below<FlowSignal::Kind>(FlowSignal::KINDS),
+                          flow,
+                          dice.Below<uint16_t>(65536),
+                          dice.Below<uint16_t>(65536)};
     case 5:
-        return FlowVerdict{flow, dice.Below<Verdict>(5)};
+        return FlowVerdict{flow, dice.Below<Verdict>(6), dice.Below<uint16_t>(65536)};
+    case 7:
+        return Resend{flow, dice.Below(1 << 24), dice.Below<uint16_t>(65536)};
     default:
         return SidelinkGrant{dice.Below<uint16_t>(65536),
                              {dice.Below<uint8_t>(64),
                               true,
                               false,
                               dice.Below<uint16_t>(325),
-                              dice.Below<uint8_t>(107)}};
+                              dice.Below<uint8_t>(107)},
+                             dice.Below(1 << 24),
+                             dice.Below<uint8_t>(29),
+                             dice.Below<uint8_t>(4)};
     }
 }
 
@@ -122,14 +133,18 @@ D2D_TEST_CASE(LayoutCase, "Headers and messages have the bytes worked out by han
     pdcp.sn = 0x0102;
     NS_TEST_EXPECT_MSG_EQ((ToBytes(pdcp) == Bytes{0, 0, 0, 1, 2}), true, "PDCP");
 
-    const Bytes grant = SerializeMessage(SidelinkGrant{0x0102, {21, true, false, 78, 106}});
-    NS_TEST_EXPECT_MSG_EQ((grant == Bytes{6, 1, 2, 0x56, 0x27, 0x6A}), true, "grant");
+    const Bytes grant =
+        SerializeMessage(SidelinkGrant{0x0102, {21, true, false, 78, 106}, 0x030405, 20, 2});
+    NS_TEST_EXPECT_MSG_EQ((grant == Bytes{6, 1, 2, 0x56, 0x27, 0x6A, 3, 4, 5, 0x52}),
+                          true,
+                          "grant");
     const Bytes report = SerializeMessage(MeasurementReport{true, {{3, 41}}});
     NS_TEST_EXPECT_MSG_EQ((report == Bytes{1, 0x80, 1, 0x00, 0x0C, 41}), true, "report");
-    const Bytes setup = SerializeMessage(BearerSetup{1, 2, 3, 4, 5, true});
-    NS_TEST_EXPECT_MSG_EQ((setup == Bytes{3, 0, 0, 0, 1, 0, 0, 0, 2, 0x80, 3, 0, 0, 4, 0, 0, 5}),
-                          true,
-                          "set-up");
+    const Bytes setup = SerializeMessage(BearerSetup{1, 2, 3, 4, {5}, true, 6, true, 7});
+    NS_TEST_EXPECT_MSG_EQ(
+        (setup == Bytes{3, 0, 0, 0, 1, 0, 0, 0, 2, 0xC0, 3, 0, 6, 0, 7, 0, 0, 4, 1, 0, 0, 5}),
+        true,
+        "set-up");
 }
 
 D2D_TEST_CASE(ScaleCase, "Reports round down to their step, from their floor")
@@ -192,7 +207,7 @@ D2D_TEST_CASE(MessageRoundTripCase, "Every message survives a round trip, at its
     Dice dice;
     for (int trial = 0; trial < 1400; ++trial)
     {
-        Bytes bytes = SerializeMessage(DrawMessage(dice, trial % 7));
+        Bytes bytes = SerializeMessage(DrawMessage(dice, trial % 8));
         const auto back = DeserializeMessage(bytes);
         NS_TEST_ASSERT_MSG_EQ((back && SerializeMessage(*back) == bytes),
                               true,

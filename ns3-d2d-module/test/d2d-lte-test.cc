@@ -156,6 +156,27 @@ D2D_TEST_CASE(ReservationCase, "The reservation follows the pool, or the mismatc
     D2D_EXPECT_REFUSAL(net.helper.InstallInCell(net.lte, net.BuildCell()), "ignores ReserveUplink");
 }
 
-static Suite<OverlapCase, ReservationCase, TransceiverCase, SignallingCase> g_lte("d2d-lte");
+D2D_TEST_CASE(FeedCase, "A script's own cell feeds a UE, which passes the packets on")
+{
+    CellNetwork net;
+    net.helper.ReserveUplink(net.lte);
+    const NetDeviceContainer devices = net.BuildCell();
+    net.helper.CarryOverLte(net.epc);
+    net.helper.InstallInCell(net.lte, devices);
+    net.controller.scheduler = [](const Frame& frame, Schedule& schedule) {
+        for (const Flow& flow : frame.flows)
+        {
+            schedule.AddTransmission(flow.id, 1, 0x100, 0, 6).AddChild(2);
+        }
+    };
+    net.AddFlow(0, {2}, {240, 320}, 200);
+    net.Run(600);
+    NS_TEST_EXPECT_MSG_EQ(net.GetArrivals(2), "289 369", "in slot 8 of frames 7 and 9");
+    NS_TEST_EXPECT_MSG_EQ(net.GetArrivals(1), "", "the fed UE is no destination");
+    NS_TEST_EXPECT_MSG_NE(net.states[0].find("finished"), std::string::npos, "it drains");
+}
+
+static Suite<OverlapCase, FeedCase, ReservationCase, TransceiverCase, SignallingCase> g_lte(
+    "d2d-lte");
 
 } // namespace ns3::d2d::test

@@ -5,6 +5,7 @@
 #include "ns3/d2d-allocation.h"
 #include "ns3/d2d-control-info.h"
 
+#include <random>
 #include <set>
 
 namespace ns3::d2d::test
@@ -116,22 +117,73 @@ D2D_TEST_CASE(DemandCase, "Demands are the narrowest legal widths that carry the
 
 D2D_TEST_CASE(PscchReuseCase, "Senders that outnumber the PSCCH resources share with far ones")
 {
-    // Senders 0, 2 and 4 each have the next UE as their child. Sender 4 is loud at UE 1 alone.
-    Topology topology(6, -4, -121.45, 10);
+    // Each even UE has the next as its child. The ninth sender is least loud at the third child.
+    Topology topology(18, -4, -121.45, 10);
     const ReportScale scale;
-    topology.Update(1, {false, {{0, scale.GetLevel(15)}, {4, scale.GetLevel(14)}}}, scale);
-    topology.Update(3, {false, {{2, scale.GetLevel(15)}, {4, scale.GetLevel(-5)}}}, scale);
-    topology.Update(5, {false, {{4, scale.GetLevel(15)}}}, scale);
-    const std::vector<Announcer> senders{{0, {1}}, {2, {3}}, {4, {5}}};
-    NS_TEST_EXPECT_MSG_EQ((AssignPscch(senders, 3, topology) == std::vector<uint8_t>{0, 1, 2}),
-                          true,
-                          "one each while they last");
-    NS_TEST_EXPECT_MSG_EQ((AssignPscch(senders, 2, topology) == std::vector<uint8_t>{0, 1, 1}),
-                          true,
-                          "20 dB of margin beats 1 dB");
+    std::vector<Announcer> senders;
+    for (uint16_t ue = 0; ue < 18; ue += 2)
+    {
+        senders.push_back({ue, {ue + 1U}});
+        const double rivalDb = ue == 4 ? -5 : 14;
+        topology.Update(ue + 1,
+                        {false, {{16, scale.GetLevel(rivalDb)}, {ue, scale.GetLevel(15)}}},
+                        scale);
+    }
+    const auto choices = AssignPscch(senders, Pool{40, 2}, topology);
+    for (uint8_t n = 0; n < 8; ++n)
+    {
+        NS_TEST_EXPECT_MSG_EQ(+choices[n].resource, +n, "one each while they last");
+    }
+    NS_TEST_EXPECT_MSG_EQ(+choices[8].resource, 2, "20 dB of margin beats 1 dB");
 }
 
-static Suite<RivCase, PscchCase, TrpCase, ControlInfoCase, DemandCase, PscchReuseCase> g_resources(
-    "d2d-resources");
+D2D_TEST_CASE(PscchDuplexCase, "Every child of a valid schedule is silent during a copy of its SCI")
+{
+    std::mt19937 engine(5);
+    const Topology topology(6, -4, -121.45, 10);
+    for (int trial = 0; trial < 300; ++trial)
+    {
+        std::vector<Announcer> senders;
+        std::array<uint8_t, 6> sends{};
+        std::array<uint8_t, 6> listens{};
+        for (int n = 0; n < 60; ++n)
+        {
+            const uint32_t ue = engine() % 6;
+            const uint32_t child = (ue + 1 + engine() % 5) % 6;
+            const uint8_t slots = GetTrpMask(engine() % (trial % 2 ? 8 : 107));
+            if (!(slots & (sends[ue] | listens[ue] | sends[child])))
+            {
+                senders.push_back({ue, {child}, slots});
+                sends[ue] |= slots;
+                listens[child] |= slots;
+            }
+        }
+        const Pool pool{40, static_cast<uint8_t>(2 + trial % 24)};
+        const auto choices = AssignPscch(senders, pool, topology);
+        std::array<uint8_t, 6> busy{};
+        std::vector<uint8_t> subframes(senders.size());
+        for (std::size_t n = 0; n < senders.size(); ++n)
+        {
+            const auto [first, second] = pool.GetPscchSlots(choices[n].resource);
+            subframes[n] = (choices[n].copies & 1) << first.subframe | (choices[n].copies >> 1)
+                                                                           << second.subframe;
+            NS_TEST_ASSERT_MSG_EQ((busy[senders[n].ue] & subframes[n]), 0, "one SCI at a time");
+            busy[senders[n].ue] |= subframes[n];
+        }
+        for (std::size_t n = 0; n < senders.size(); ++n)
+        {
+            NS_TEST_ASSERT_MSG_NE((subframes[n] & ~busy[senders[n].listeners[0]]), 0, "heard");
+        }
+    }
+}
+
+static Suite<RivCase,
+             PscchCase,
+             TrpCase,
+             ControlInfoCase,
+             DemandCase,
+             PscchReuseCase,
+             PscchDuplexCase>
+    g_resources("d2d-resources");
 
 } // namespace ns3::d2d::test

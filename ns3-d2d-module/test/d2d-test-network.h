@@ -38,6 +38,13 @@ struct FixedController : public Controller
         }
     }
 
+    void MakeSchedule(const Frame& frame, Schedule& schedule) override
+    {
+        scheduler ? scheduler(frame, schedule) : Controller::MakeSchedule(frame, schedule);
+    }
+
+    std::function<void(const Frame&, Schedule&)>
+        scheduler;                             //!< if set, decides in place of the routes
     std::map<uint32_t, Route> routes;          //!< by flow
     std::function<void(const Frame&)> onFrame; //!< sees each frame first
 };

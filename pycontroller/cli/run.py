@@ -9,8 +9,7 @@ from contextlib import nullcontext
 from pycontroller.cli import options
 from pycontroller.cli.streams import progress_bar, stdout_to_stderr
 from pycontroller.cli.summary import summary_text
-
-_RECORDS = ("frames", "packets", "hops", "blocks", "pcap")
+from pycontroller.recordings import RECORDINGS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="KINDS",
-        help=f"with --out, also save any of {','.join(_RECORDS)}",
+        help=f"with --out, also save any of {','.join(RECORDINGS)}",
     )
 
 
@@ -58,8 +57,8 @@ def _record_from(args: argparse.Namespace) -> tuple[str, ...]:
 
     kinds = ",".join(args.record).replace(",", " ").split()
     for kind in kinds:
-        if kind not in _RECORDS:
-            raise InputError(f"--record takes any of {','.join(_RECORDS)}, not {kind!r}")
+        if kind not in RECORDINGS:
+            raise InputError(f"--record takes any of {','.join(RECORDINGS)}, not {kind!r}")
     if kinds and args.out is None:
         raise InputError("--record needs a folder to write to: add --out DIR")
     return tuple(dict.fromkeys(kinds))

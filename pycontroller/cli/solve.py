@@ -1,4 +1,4 @@
-"""d2d solve: one plan per saved frame, without ns-3."""
+"""d2d solve: one decision per saved frame, without ns-3."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> int:
     from pycontroller.controllers import load_controller
-    from pycontroller.problem import InputError, PlanError
+    from pycontroller.problem import InputError, Plan, PlanError
 
     with stdout_to_stderr():
         controller = load_controller(args.controller)
@@ -43,11 +43,14 @@ def main(args: argparse.Namespace) -> int:
                 start = time.perf_counter()
                 plan = controller(frame)
                 seconds = time.perf_counter() - start
-            frame.check(plan)
+            schedule = frame.lower(plan)
         except (InputError, PlanError) as error:
             raise type(error)(f"{path}: {error}") from None
-        plan = replace(plan, objective=frame.objective(plan), seconds=seconds)
-        print(json.dumps(plan.to_json()), flush=True)
+        if isinstance(plan, Plan):
+            answer = replace(plan, objective=frame.objective(plan)).to_json()
+        else:
+            answer = schedule.to_json()
+        print(json.dumps(answer | {"seconds": seconds}), flush=True)
     return 0
 
 
@@ -60,6 +63,12 @@ def _read(path: Path) -> Frame:
         raise InputError(f"cannot be read: {error.strerror}") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"not a JSON file: {error}") from None
-    if isinstance(data, dict) and "flows" in data and "gain_db" not in data:
-        raise InputError("this is a plan, not a frame; *[0-9].json matches only a run's frames")
+    if (
+        isinstance(data, dict)
+        and data.keys() & {"flows", "transmissions"}
+        and "gain_db" not in data
+    ):
+        raise InputError(
+            "this is a plan or a schedule, not a frame; *[0-9].json matches only a run's frames"
+        )
     return Frame.from_json(data)

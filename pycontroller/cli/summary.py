@@ -12,6 +12,7 @@ _REASONS = {
     "non_routable": "no chain of links joins the source to every destination",
     "rate_too_high": "no grant can carry the rate",
     "expired": "waited too long",
+    "to_cell": "the controller sent it to the cell",
     "source_busy": "the source was in another tree",
     "destination_busy": "a destination was in another tree",
     "no_idle_route": "every route needed a UE of another tree",
@@ -26,7 +27,9 @@ def summary_text(result: Result, controller_name: str) -> str:
     if scenario.mode != "lte":
         title += f", controller {controller_name}"
     if scenario.mode != "d2d":
-        title += f", scheduler {scenario.scheduler}"
+        title += (
+            f", LTE cell with {scenario.scheduler}" if scenario.cell == "lte" else ", ideal cell"
+        )
     sections = ([title], _table(_figures(result)), _not_offloaded(result), [_timing(result)])
     return "\n\n".join("\n".join(lines) for lines in sections if lines)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from abc import ABC, abstractmethod
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 from pycontroller.problem import Frame, Plan
@@ -12,9 +12,6 @@ from pycontroller.problem.assignment import keep_ongoing
 from pycontroller.problem.layout import Effort, Layout
 
 _RB_STEPS = 100
-
-# The gains are compared by identity, and of the waiting flows only the candidates matter.
-_NOT_COMPARED = ("index", "gain_db", "waiting")
 
 
 class BuiltIn(ABC):
@@ -25,7 +22,7 @@ class BuiltIn(ABC):
     def __call__(self, frame: Frame) -> Plan:
         start = time.perf_counter()
         last = self._last
-        if last is None or not _same_problem(last[0], frame):
+        if last is None or not frame.same_problem(last[0]):
             last = self._last = frame, self._decide(frame)
         return replace(last[1], seconds=time.perf_counter() - start)
 
@@ -34,16 +31,6 @@ class BuiltIn(ABC):
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "_last"}
-
-
-def _same_problem(a: Frame, b: Frame) -> bool:
-    """Every field counts unless it is known not to, so a new one cannot bring back a stale plan."""
-    names = [each.name for each in fields(a) if each.name not in _NOT_COMPARED]
-    return (
-        a.gain_db is b.gain_db
-        and a.candidates == b.candidates
-        and all(getattr(a, name) == getattr(b, name) for name in names)
-    )
 
 
 def starting_layout(frame: Frame) -> Layout:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from pycontroller.problem import Frame
+from pycontroller.problem.frame_data import FrameData
 from pycontroller.problem.scoring import Prices
 
 SCIP_MARGIN = 5e-6
@@ -13,18 +13,18 @@ _SHARE_OF_SMALLEST = 1e-5
 _ROUNDING = 1e-12
 
 
-def _price_range(frame: Frame) -> tuple[float, float]:
+def _price_range(frame: FrameData) -> tuple[float, float]:
     prices = [price for price in Prices.of(frame) if price > 1e-300] or [1.0]
     return min(prices), max(prices)
 
 
-def tolerance(frame: Frame) -> float:
+def tolerance(frame: FrameData) -> float:
     """Objectives that differ by no more than this count as equal."""
     smallest, largest = _price_range(frame)
     return max(_SHARE_OF_SMALLEST * smallest, _ROUNDING * largest)
 
 
-def scip_scale(frame: Frame) -> float:
+def scip_scale(frame: FrameData) -> float:
     """SCIP's units per unit of the objective.
 
     The smallest price becomes 1. Equal weights then tend to give whole coefficients, with which
@@ -34,7 +34,7 @@ def scip_scale(frame: Frame) -> float:
     return min(1 / smallest, _LARGEST_COEFFICIENT / largest)
 
 
-def scip_error(frame: Frame) -> float:
+def scip_error(frame: FrameData) -> float:
     """How much better a plan that SCIP overlooks may be.
 
     It is within the tolerance, unless the prices lie so far apart that SCIP may lose the smallest.

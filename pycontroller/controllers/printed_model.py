@@ -11,21 +11,22 @@ from typing import Any
 from pyscipopt import quicksum
 
 from pycontroller.controllers.precision import scip_scale
-from pycontroller.problem import Flow, Frame, Grant, Plan, Route
+from pycontroller.problem import Flow, Grant, Plan, Route
 from pycontroller.problem.bitsets import members
+from pycontroller.problem.frame_data import FrameData
 from pycontroller.problem.layout import Layout
 from pycontroller.problem.scoring import Prices
 from pycontroller.problem.trees import depths_of
 
 
-def _patterns(frame: Frame) -> list[range]:
+def _patterns(frame: FrameData) -> list[range]:
     """The columns of the matrix z, less those of an illegal width."""
     rbs = frame.radio.rbs
     widths = range(1, rbs + 1) if frame.radio.widths is None else frame.radio.widths
     return [range(start, start + width) for width in widths for start in range(rbs - width + 1)]
 
 
-def count_variables(frame: Frame) -> int:
+def count_variables(frame: FrameData) -> int:
     ues, links = len(frame.gain_db), int(frame.channel.linked.sum())
     flows, slots = len(frame.ongoing) + len(frame.candidates), 2 * frame.radio.rbs
     per_ue = flows + 1 + len(_patterns(frame)) + frame.radio.rbs + slots

@@ -1,14 +1,15 @@
-"""One decision of the eNB: a Frame goes in, a Plan comes out. Nothing here needs ns-3."""
+"""One decision of the eNB: a Frame goes in, a Plan or a Schedule comes out. No ns-3 is needed."""
 
 from collections.abc import Callable
 
 from pycontroller.problem.errors import InputError, PlanError
-from pycontroller.problem.flows import Flow, Grant, OngoingFlow
+from pycontroller.problem.flows import Flow, Grant, OngoingFlow, ScheduledFlow
 from pycontroller.problem.frame import Frame
 from pycontroller.problem.plan import Plan, Release, Route
+from pycontroller.problem.schedule import Schedule, Transmission
 from pycontroller.problem.settings import Radio, Weights
 
-Controller = Callable[[Frame], Plan]
+Controller = Callable[[Frame], Plan | Schedule]
 
 __all__ = [
     "Controller",
@@ -22,5 +23,8 @@ __all__ = [
     "Radio",
     "Release",
     "Route",
+    "Schedule",
+    "ScheduledFlow",
+    "Transmission",
     "Weights",
 ]

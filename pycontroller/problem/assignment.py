@@ -4,27 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from pycontroller.problem.errors import InputError
 from pycontroller.problem.flows import Edge, OngoingFlow, read_edges
+from pycontroller.problem.frame_data import FrameData
 from pycontroller.problem.layout import Effort, Layout, Tree
-from pycontroller.problem.plan import Release, Route
+from pycontroller.problem.lowering import lower_tree
+from pycontroller.problem.plan import Release
 from pycontroller.problem.rules import check_links, routable_flow
 from pycontroller.problem.scoring import widths_for
-from pycontroller.problem.sinr import link_sinrs
+from pycontroller.problem.sinr import weak_link
 from pycontroller.problem.trees import check_tree, depths_of, point_away
 from pycontroller.problem.values import show
-
-if TYPE_CHECKING:
-    from pycontroller.problem.frame import Frame
 
 # Finding RBs is as hard as colouring a graph. Losing an ongoing flow is worth a long search.
 _STEPS_TO_KEEP = 200_000
 _STEPS_TO_ADMIT = 1_000
 
 
-def keep_ongoing(frame: Frame) -> Layout:
+def keep_ongoing(frame: FrameData) -> Layout:
     links = frame.channel.links
     trees, released = [], []
     for flow in frame.ongoing:
@@ -57,15 +55,12 @@ def _grants_work(layout: Layout, flows: list[OngoingFlow]) -> bool:
     for sender in layout.senders(0) + layout.senders(1):
         if layout.spans.get(sender.ue, (0, 0))[1] not in sender.widths:
             return False
-    routes = [
-        (Route(f.id, f.source_set, f.edges, f.grants), depths_of(f.source, f.edges)) for f in flows
-    ]
-    channel = layout.frame.channel
-    sinrs = link_sinrs(channel, layout.frame.radio.rbs, routes)
-    return all(sinr >= channel.least_sinr for sinr in sinrs.values())
+    radio = layout.frame.radio
+    sent = [t for f in flows for t in lower_tree(radio, f, depths_of(f.source, f.edges))]
+    return weak_link(layout.frame.channel, radio, sent) is None
 
 
-def assign_rbs(frame: Frame, trees: Mapping[int, Iterable[Edge]]) -> Layout:
+def assign_rbs(frame: FrameData, trees: Mapping[int, Iterable[Edge]]) -> Layout:
     if not isinstance(trees, Mapping):
         raise InputError(f"assign_rbs takes a dict from flow id to edges, not {show(trees)}")
     layout = keep_ongoing(frame)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import weakref
 from functools import cached_property
 from typing import Any, cast
@@ -18,6 +19,15 @@ SINR_TOLERANCE_DB = 1e-7
 
 _MAX_GAIN_DB = 300
 _MAX_CACHED_LINKS = 50_000
+
+
+def least_ratio(threshold_db: float) -> float:
+    """The least ratio of powers that meets a threshold."""
+    return 10 ** ((threshold_db - SINR_TOLERANCE_DB) / 10)
+
+
+def to_db(ratio: float) -> float:
+    return 10 * math.log10(ratio) if ratio else -math.inf
 
 
 class Channel:
@@ -41,7 +51,9 @@ class Channel:
         """Indexed by receiver, then sender."""
         np.fill_diagonal(self.power, 0.0)
         self.linked.flags.writeable = self.power.flags.writeable = False
-        self.least_sinr: float = 10 ** ((radio.sinr_db - SINR_TOLERANCE_DB) / 10)
+        self.least_sinr: float = least_ratio(radio.sinr_db)
+        self.last_clear: object = None
+        """The last transmissions found to have no weak link. Most frames repeat them."""
         self._jammers: dict[tuple[int, int], int] = {}
 
     @cached_property

@@ -6,4 +6,4 @@ class InputError(ValueError):
 
 
 class PlanError(ValueError):
-    """A plan breaks a rule. The message names the frame, the flow, the UE and the rule."""
+    """A plan or a schedule breaks a rule. It names the frame, the flow, the UE and the rule."""

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from pycontroller.problem.errors import InputError
-from pycontroller.problem.values import fields, items, show, store, whole
+from pycontroller.problem.schedule import Transmission, read_transmissions
+from pycontroller.problem.values import fields, items, number, show, store, whole
 
 Edge = tuple[int, int]
 """Parent, child."""
@@ -29,6 +30,11 @@ class Flow:
     source: int
     destinations: tuple[int, ...]
     rbs: int
+    """More than the sidelink has, if no grant of a plan can carry the flow."""
+    kbps: float | None = field(default=None, kw_only=True, compare=False)
+    """Of UDP payload. Where it is not known, `Frame.flows` gives the most that `rbs` carry."""
+    packet_bytes: int = field(default=250, kw_only=True, compare=False)
+    """Of UDP payload."""
 
     def __post_init__(self) -> None:
         name = f"flow {whole(self.id, 'a flow id')}"
@@ -40,6 +46,8 @@ class Flow:
             source=whole(self.source, f"{name}: source"),
             destinations=tuple(dict.fromkeys(whole(ue, label) for ue in given)),
             rbs=whole(self.rbs, f"{name}: rbs", 1),
+            kbps=None if self.kbps is None else number(self.kbps, f"{name}: kbps", 0, 1e9),
+            packet_bytes=whole(self.packet_bytes, f"{name}: packet_bytes", 1, 65535),
         )
         if not self.destinations or self.source in self.destinations:
             raise InputError(f"{name} needs destinations, and its source cannot be one of them")
@@ -47,7 +55,7 @@ class Flow:
 
 @dataclass(frozen=True)
 class OngoingFlow(Flow):
-    """An admitted flow. Its tree and half-duplex sets are fixed; its grants may change."""
+    """A flow on a tree of the paper's kind. A plan may change only its grants."""
 
     source_set: int
     edges: tuple[Edge, ...]
@@ -62,6 +70,19 @@ class OngoingFlow(Flow):
             edges=read_edges(self.edges, name),
             grants=read_grants(self.grants, name),
         )
+
+
+@dataclass(frozen=True)
+class ScheduledFlow(Flow):
+    """A flow whose transmissions the paper's rules do not allow."""
+
+    transmissions: tuple[Transmission, ...]
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        store(self, transmissions=read_transmissions(self.transmissions))
+        if {each.flow for each in self.transmissions} != {self.id}:
+            raise InputError(f"flow {self.id} needs transmissions, and all must be its own")
 
 
 def read_edges(edges: Any, name: str) -> tuple[Edge, ...]:

@@ -1,175 +1,83 @@
-"""What the eNB knows when it decides, and what a controller can ask of it."""
+"""What a controller is given, and what it can ask of it."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field, fields
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
+from typing import Any, overload
 
-import numpy as np
-from numpy.typing import NDArray
-
-from pycontroller.problem import assignment, rules
-from pycontroller.problem.bitsets import bitset, members
-from pycontroller.problem.channel import Channel, channel_of, frozen_gains
+from pycontroller.problem import assignment, radio_rules, rules
+from pycontroller.problem.channel import to_db
 from pycontroller.problem.errors import InputError, PlanError
-from pycontroller.problem.flows import Edge, Flow, OngoingFlow
+from pycontroller.problem.flows import Edge, Flow
+from pycontroller.problem.frame_data import FrameData
 from pycontroller.problem.frame_json import frame_arguments, frame_to_json
 from pycontroller.problem.plan import Plan
-from pycontroller.problem.prefilter import Prefiltered, prefilter, search_height
-from pycontroller.problem.scoring import Prices
-from pycontroller.problem.settings import Radio, Weights
+from pycontroller.problem.schedule import Schedule, Transmission
 from pycontroller.problem.sinr import link_sinrs
-from pycontroller.problem.trees import check_tree
-from pycontroller.problem.values import items, number, show, store, whole
-
-if TYPE_CHECKING:
-    import networkx
 
 
 @dataclass(frozen=True, eq=False)
-class Frame:
+class Frame(FrameData):
     """One decision's input. It is immutable, and stays valid after the controller returns."""
 
-    index: int
-    """The sidelink frame that the plan is for. Half-duplex set `index` mod 2 sends in it."""
-    radio: Radio
-    gain_db: NDArray[np.float64] = field(repr=False)
-    """Read-only, of shape (UEs, UEs): the reported gain from i to j, or -inf if not heard."""
-    ongoing: tuple[OngoingFlow, ...] = ()
-    waiting: tuple[Flow, ...] = ()
-    beta: float = 1.5
-    """How much taller than a shortest-path tree a new tree may be: β of [22]."""
-    rb_floor: str = "demand"
-    """Under "demand" each sender gets its flow's `rbs`; under "none", that many at most."""
-    weights: Weights = field(default_factory=Weights)
-
-    if TYPE_CHECKING:
-        _idle: int = field(init=False)
-        _tallest: int = field(init=False)
-
-    def __post_init__(self) -> None:
-        store(
-            self,
-            index=whole(self.index, "the frame's index"),
-            gain_db=frozen_gains(self.gain_db),
-            ongoing=items(self.ongoing, "ongoing"),
-            waiting=items(self.waiting, "waiting"),
-            beta=number(self.beta, "beta", 0, 1e9),
-        )
-        if self.rb_floor not in ("demand", "none"):
-            raise InputError(f"rb_floor must be demand or none, not {show(self.rb_floor)}")
-        expected: list[tuple[object, type]] = [(self.radio, Radio), (self.weights, Weights)]
-        expected += [(flow, OngoingFlow) for flow in self.ongoing]
-        expected += [(flow, Flow) for flow in self.waiting]
-        for value, kind in expected:
-            if type(value) is not kind:
-                raise InputError(f"the frame expects a {kind.__name__}, not {show(value)}")
-        self._check_flows(len(self.channel.links))
-
-    def _check_flows(self, ues: int) -> None:
-        ids = set()
-        for flow in (*self.ongoing, *self.waiting):
-            if flow.id in ids:
-                raise InputError(f"two flows have the id {flow.id}")
-            ids.add(flow.id)
-            if (last := max(flow.source, *flow.destinations)) >= ues:
-                raise InputError(f"flow {flow.id}: there is no UE {last} among {ues} UEs")
-        idle, tallest = (1 << ues) - 1, 0
-        for flow in self.ongoing:
-            depths = check_tree(flow, flow.edges, ues)
-            rules.check_grant_shapes(flow, self.radio.rbs)
-            tree = bitset(depths)
-            if tree & ~idle:
-                raise InputError(f"flow {flow.id}: UE {members(tree & ~idle)[0]} is in two trees")
-            idle, tallest = idle ^ tree, max(tallest, *depths.values())
-        store(self, _idle=idle, _tallest=tallest)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        """Leaves the caches behind."""
-        return Frame, tuple(getattr(self, each.name) for each in fields(self))
-
-    @cached_property
-    def channel(self) -> Channel:
-        """The links and received powers that the gains stand for."""
-        return channel_of(self.gain_db, self.radio)
-
-    @cached_property
-    def _prefiltered(self) -> Prefiltered:
-        return prefilter(self.waiting, self.channel.links, self._idle, self._tallest, self.beta)
-
-    @property
-    def candidates(self) -> tuple[Flow, ...]:
-        """The waiting flows that pass PREFILT, the only ones that a plan may admit."""
-        return self._prefiltered.candidates
-
-    @property
-    def max_hops(self) -> int:
-        """The most hops from a source to a destination: floor(h_max) + 1, by [22]."""
-        return self._prefiltered.max_hops
-
-    @property
-    def idle_ues(self) -> tuple[int, ...]:
-        """The UEs that are in no ongoing tree, the only ones that a new tree may use."""
-        return tuple(reversed(members(self._idle)))
-
-    @cached_property
-    def graph(self) -> networkx.Graph:
-        """Every UE and link, frozen. A link's `gain_db` is that of its weaker direction."""
-        import networkx
-
-        i, j = np.nonzero(np.triu(self.channel.linked))
-        weaker = np.minimum(self.gain_db[i, j], self.gain_db[j, i])
-        graph = networkx.empty_graph(len(self.gain_db))
-        links = zip(i.tolist(), j.tolist(), weaker.tolist(), strict=True)
-        graph.add_weighted_edges_from(links, weight="gain_db")
-        return networkx.freeze(graph)
-
-    def why_not_candidate(self, flow: Flow) -> str | None:
-        """One of "source_busy", "destination_busy" and "no_idle_route"; None for a candidate."""
-        if flow in self.candidates:
-            return None
-        height = search_height(flow, self.channel.links, self._idle)
-        return height if isinstance(height, str) else None
-
-    def same_problem(self, other: Frame) -> bool:
-        """Whether both frames pose one problem under the paper's rules, as most in a row do."""
-        terms = {each.name for each in fields(self)} - {"index", "gain_db", "waiting"}
-        return self.gain_db is other.gain_db and all(
-            getattr(self, name) == getattr(other, name) for name in (*terms, "candidates")
-        )
-
     def check(self, plan: object, *, sinr: bool = True) -> None:
-        """Raises PlanError for the first rule that `plan` breaks."""
-        with self._blaming_plan():
-            routes = rules.read_routes(self, plan)
-            assert isinstance(plan, Plan)
-            rules.check_rules(self, self.channel, plan, routes)
-            if sinr:
-                rules.check_sinr(self, self.channel, routes)
-            rules.check_claims(plan, self._objective(routes))
+        """Raises PlanError for the first rule that a Plan or a Schedule breaks.
 
-    def sinr_db(self, plan: Plan) -> dict[Edge, float]:
-        """The SINR of each (parent, child) on its worst RB, if the parent has a grant."""
+        A schedule must obey the radio's rules, and a plan the paper's too.
+        """
+        self.lower(plan, sinr=sinr)
+
+    def lower(self, decision: object, *, sinr: bool = True) -> Schedule:
+        """The schedule that carries out a Plan or a Schedule, which is checked as by `check`."""
         with self._blaming_plan():
-            sinrs = link_sinrs(self.channel, self.radio.rbs, rules.read_routes(self, plan))
-        return {edge: 10 * math.log10(s) if s else -math.inf for edge, s in sinrs.items()}
+            if isinstance(decision, Schedule):
+                return radio_rules.check_schedule(self, decision, sinr)
+            return rules.check_plan(self, decision, sinr)
+
+    def fits(self, transmission: Transmission, beside: Iterable[Transmission] = ()) -> bool:
+        """Whether the radio can carry `transmission` beside the others, and breaks none of them.
+
+        It may leave UEs of its flow without a parent. A malformed one raises PlanError.
+        """
+        with self._blaming_plan():
+            return radio_rules.fits(self, transmission, beside)
+
+    def rbs_for(
+        self, flow: Flow | int, slots: Iterable[int] | int = 8, mcs: int | None = None
+    ) -> int | None:
+        """The narrowest legal width that carries a flow, or None if there is none.
+
+        `slots` are a transmission's, or how many it has from slot 0 on.
+        """
+        flow_id = flow.id if isinstance(flow, Flow) else flow
+        return radio_rules.narrowest_width(self, self.flow(flow_id), slots, mcs)
+
+    @overload
+    def sinr_db(self, plan: Plan) -> dict[Edge, float]: ...
+    @overload
+    def sinr_db(self, plan: Schedule) -> dict[tuple[int, int, int], float]: ...
+    def sinr_db(self, plan: Plan | Schedule) -> dict[Any, float]:
+        """The SINR of each link that has RBs, on its worst RB in its worst slot.
+
+        The key is (parent, child) for a plan, and (flow id, parent, child) for a schedule.
+        """
+        with self._blaming_plan():
+            if isinstance(plan, Schedule):
+                sent = radio_rules.read_in_frame(self, plan.transmissions)
+            else:
+                sent = rules.lower_routes(self, rules.read_routes(self, plan))
+        skipped = 0 if isinstance(plan, Schedule) else 1
+        return {
+            (each.flow, each.sender, child)[skipped:]: to_db(sinr)
+            for each, child, sinr in link_sinrs(self.channel, self.radio.rbs, sent)
+        }
 
     def objective(self, plan: Plan) -> float:
         """The paper's [23], with the frame's weights. Only new flows count as admissions."""
         with self._blaming_plan():
-            return self._objective(rules.read_routes(self, plan))
-
-    def _objective(self, routes: rules.Routes) -> float:
-        ongoing = {flow.id for flow in self.ongoing}
-        return Prices.of(self).total(
-            sum(grant.count for route, _ in routes for grant in route.grants),
-            sum(route.id not in ongoing for route, _ in routes),
-            sum(len({parent for parent, _ in route.edges}) for route, _ in routes),
-        )
+            return rules.objective(self, rules.read_routes(self, plan))
 
     def keep_ongoing(self) -> Plan:
         """A valid plan that admits nothing.

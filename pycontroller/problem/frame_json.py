@@ -3,73 +3,92 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from pycontroller.problem.errors import InputError
-from pycontroller.problem.flows import Flow, OngoingFlow, tree_from_json, tree_to_json
+from pycontroller.problem.flows import (
+    Flow,
+    OngoingFlow,
+    ScheduledFlow,
+    tree_from_json,
+    tree_to_json,
+)
+from pycontroller.problem.frame_data import FLOW_KINDS, FrameData
+from pycontroller.problem.schedule import transmissions_from_json, transmissions_to_json
 from pycontroller.problem.settings import Radio, Weights
 from pycontroller.problem.values import check_format, fields, is_number, items, show
 
-if TYPE_CHECKING:
-    from pycontroller.problem.frame import Frame
-
-FORMAT = 1
+FORMAT = 2
+"""A frame is of format 1 unless it has `scheduled` flows, which a reader of that would not see."""
 
 _FLOW_KEYS = ("id", "source", "destinations", "rbs")
+_RATE_KEYS = ("kbps", "packet_bytes")
 _RADIO_KEYS = ("rbs", "tx_dbm_per_rb", "noise_dbm_per_rb", "link_snr_db", "sinr_db")
 
 
-def frame_to_json(frame: Frame) -> dict[str, Any]:
-    radio = {key: getattr(frame.radio, key) for key in _RADIO_KEYS}
-    if frame.radio.widths is not None:
-        radio["widths"] = list(frame.radio.widths)
+def frame_to_json(frame: FrameData) -> dict[str, Any]:
+    radio = {
+        key: list(value) if isinstance(value, tuple) else value
+        for key, value in asdict(frame.radio).items()
+        if value is not None
+    }
     unheard = -math.inf
     return {
-        "format": FORMAT,
+        "format": FORMAT if frame.scheduled else 1,
         "index": frame.index,
         "radio": radio,
         "beta": frame.beta,
         "rb_floor": frame.rb_floor,
         "weights": asdict(frame.weights),
+        "has_cell": frame.has_cell,
         "gain_db": [[None if g == unheard else g for g in row] for row in frame.gain_db.tolist()],
-        "ongoing": [
-            _flow_to_json(flow) | tree_to_json(flow.source_set, flow.edges, flow.grants)
-            for flow in frame.ongoing
-        ],
-        "waiting": [_flow_to_json(flow) for flow in frame.waiting],
+        **{name: list(map(_flow_to_json, getattr(frame, name))) for name in FLOW_KINDS},
     }
 
 
 def _flow_to_json(flow: Flow) -> dict[str, Any]:
-    values = flow.id, flow.source, list(flow.destinations), flow.rbs
-    return dict(zip(_FLOW_KEYS, values, strict=True))
+    data = {key: getattr(flow, key) for key in (*_FLOW_KEYS, *_RATE_KEYS)}
+    data["destinations"] = list(flow.destinations)
+    if isinstance(flow, OngoingFlow):
+        data |= tree_to_json(flow.source_set, flow.edges, flow.grants)
+    elif isinstance(flow, ScheduledFlow):
+        data["transmissions"] = transmissions_to_json(flow.transmissions)
+    return data
 
 
 def frame_arguments(data: Any) -> dict[str, Any]:
     check_format(data, "the frame", FORMAT)
-    gains, radio, ongoing, waiting = fields(
-        data, "the frame", "gain_db", "radio", "ongoing", "waiting"
-    )
+    gains, radio, _, _ = fields(data, "the frame", "gain_db", "radio", "ongoing", "waiting")
     weights = data.get("weights", {})
     fields(weights, "weights")
-    rbs, tx, noise, link_snr, sinr = fields(radio, "radio", *_RADIO_KEYS)
+    fields(radio, "radio", *_RADIO_KEYS)
     return {
         "index": data.get("index", 0),
-        "radio": Radio(rbs, tx, noise, link_snr, sinr, radio.get("widths")),
+        "radio": Radio(**_known(radio, asdict(Radio()))),
         "gain_db": _gains(items(gains, "gain_db")),
-        "ongoing": [_ongoing(flow) for flow in items(ongoing, "ongoing")],
-        "waiting": [
-            Flow(*fields(flow, "a waiting flow", *_FLOW_KEYS)) for flow in items(waiting, "waiting")
-        ],
-        "weights": Weights(**{key: weights[key] for key in asdict(Weights()) if key in weights}),
-    } | {key: data[key] for key in ("beta", "rb_floor") if key in data}
+        "weights": Weights(**_known(weights, asdict(Weights()))),
+        **{
+            name: [_flow(each, name) for each in items(data.get(name, ()), name)]
+            for name in FLOW_KINDS
+        },
+        **_known(data, ("beta", "rb_floor", "has_cell")),
+    }
 
 
-def _ongoing(data: Any) -> OngoingFlow:
-    flow_id, source, destinations, rbs = fields(data, "an ongoing flow", *_FLOW_KEYS)
-    tree = tree_from_json(data, f"flow {show(flow_id)}")
-    return OngoingFlow(flow_id, source, destinations, rbs, *tree)
+def _known(data: Any, keys: Iterable[str]) -> dict[str, Any]:
+    return {key: data[key] for key in keys if key in data}
+
+
+def _flow(data: Any, among: str) -> Flow:
+    kind, values = FLOW_KINDS[among], fields(data, f"a flow among the {among}", *_FLOW_KEYS)
+    name = f"flow {show(values[0])}"
+    if kind is OngoingFlow:
+        values += tree_from_json(data, name)
+    elif kind is ScheduledFlow:
+        values.append(transmissions_from_json(*fields(data, name, "transmissions")))
+    return kind(*values, **_known(data, _RATE_KEYS))
 
 
 def _gains(rows: tuple[Any, ...]) -> list[list[float]]:

@@ -5,23 +5,20 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from pycontroller.problem.bitsets import bitset
 from pycontroller.problem.flows import Edge, Flow, Grant, OngoingFlow
+from pycontroller.problem.frame_data import FrameData
 from pycontroller.problem.plan import Plan, Release, Route
 from pycontroller.problem.scoring import Prices, widths_for
 from pycontroller.problem.spectrum import Sender, Span, Spectrum
 from pycontroller.problem.trees import children_of, depths_of
 
-if TYPE_CHECKING:
-    from pycontroller.problem.frame import Frame
-
 
 class Tree:
     """A flow's edges, with what the search for RBs needs to know of them."""
 
-    def __init__(self, frame: Frame, flow: Flow, edges: Iterable[Edge]) -> None:
+    def __init__(self, frame: FrameData, flow: Flow, edges: Iterable[Edge]) -> None:
         self.flow = flow
         self.edges = tuple(edges)
         depths = depths_of(flow.source, self.edges)
@@ -49,7 +46,7 @@ class Effort:
 
 @dataclass(frozen=True)
 class Layout:
-    frame: Frame
+    frame: FrameData
     trees: tuple[tuple[Tree, int], ...] = ()
     """Each with its source's half-duplex set."""
     spans: Mapping[int, Span] = field(default_factory=dict)
@@ -59,7 +56,7 @@ class Layout:
     @cached_property
     def idle(self) -> int:
         """The UEs that another tree may use."""
-        idle = self.frame._idle
+        idle = self.frame.idle_bits
         for tree, _ in self.trees:
             idle &= ~tree.ues
         return idle

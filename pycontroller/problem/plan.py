@@ -1,4 +1,4 @@
-"""What a controller returns."""
+"""A decision under the paper's rules."""
 
 from __future__ import annotations
 
@@ -86,6 +86,8 @@ class Plan:
     @classmethod
     def from_json(cls, data: Any) -> Plan:
         """Raises InputError for a wrong form. The rules are `Frame.check`'s business."""
+        if isinstance(data, dict) and "transmissions" in data:
+            raise InputError("this is a schedule, not a plan; Schedule.from_json reads it")
         check_format(data, "the plan", FORMAT)
         routes = []
         for route in items(fields(data, "the plan", "flows")[0], "the plan's flows"):

@@ -1,20 +1,22 @@
-"""The rules that a plan must obey. They raise InputError, which Frame turns into PlanError."""
+"""What the paper asks of a plan beyond the radio's rules. These raise InputError too."""
 
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any
+from collections.abc import Sequence
+from typing import Any
 
 from pycontroller.problem.channel import Channel
 from pycontroller.problem.errors import InputError
 from pycontroller.problem.flows import Edge, Flow, OngoingFlow, read_edges, read_grants
+from pycontroller.problem.frame_data import FrameData
+from pycontroller.problem.lowering import lower_tree
 from pycontroller.problem.plan import STATUSES, Plan, Release, Route
-from pycontroller.problem.sinr import link_sinrs
-from pycontroller.problem.trees import check_tree
+from pycontroller.problem.radio_rules import check_half_duplex, check_sinr, check_width
+from pycontroller.problem.schedule import Schedule, Transmission
+from pycontroller.problem.scoring import Prices
+from pycontroller.problem.trees import check_grant_shapes, check_tree
 from pycontroller.problem.values import is_number, items, show, whole
-
-if TYPE_CHECKING:
-    from pycontroller.problem.frame import Frame
 
 Routes = list[tuple[Route, dict[int, int]]]
 """Well-formed routes, each with the depths of its UEs."""
@@ -22,10 +24,38 @@ Routes = list[tuple[Route, dict[int, int]]]
 _KEEP_ONGOING = "frame.keep_ongoing() reassigns RBs, and releases the flows that cannot be served"
 
 
-def read_routes(frame: Frame, plan: Any) -> Routes:
+def check_plan(frame: FrameData, plan: Any, sinr: bool) -> Schedule:
+    """The schedule that a valid plan stands for."""
+    routes = read_routes(frame, plan)
+    _check_routes(frame, plan, routes)
+    sent = lower_routes(frame, routes)
+    check_half_duplex(sent)
+    if sinr:
+        admits = len(routes) > len(frame.ongoing)
+        check_sinr(
+            frame, sent, "frame.assign_rbs() finds RBs that work" if admits else _KEEP_ONGOING
+        )
+    _check_claims(plan, objective(frame, routes))
+    return Schedule(tuple(sent))
+
+
+def lower_routes(frame: FrameData, routes: Routes) -> Sequence[Transmission]:
+    return [each for route, depths in routes for each in lower_tree(frame.radio, route, depths)]
+
+
+def objective(frame: FrameData, routes: Routes) -> float:
+    ongoing = {flow.id for flow in frame.ongoing}
+    return Prices.of(frame).total(
+        sum(grant.count for route, _ in routes for grant in route.grants),
+        sum(route.id not in ongoing for route, _ in routes),
+        sum(len({parent for parent, _ in route.edges}) for route, _ in routes),
+    )
+
+
+def read_routes(frame: FrameData, plan: Any) -> Routes:
     """Checks what it takes for a plan's SINRs and objective to be defined."""
     if not isinstance(plan, Plan):
-        raise InputError(f"a controller must return a Plan, not {show(plan)}")
+        raise InputError(f"a controller must return a Plan or a Schedule, not {show(plan)}")
     routes: Routes = []
     owners: dict[int, int] = {}
     listed = set()
@@ -49,7 +79,7 @@ def read_routes(frame: Frame, plan: Any) -> Routes:
     return routes
 
 
-def routable_flow(frame: Frame, flow_id: Any) -> Flow:
+def routable_flow(frame: FrameData, flow_id: Any) -> Flow:
     flow_id = whole(flow_id, "a flow id")
     for flow in (*frame.ongoing, *frame.candidates):
         if flow.id == flow_id:
@@ -60,23 +90,7 @@ def routable_flow(frame: Frame, flow_id: Any) -> Flow:
     raise InputError(f"flow {flow_id} is neither ongoing nor waiting")
 
 
-def check_grant_shapes(route: Route | OngoingFlow, rbs: int) -> None:
-    senders = {parent for parent, _ in route.edges}
-    granted = set()
-    for grant in route.grants:
-        if grant.ue not in senders:
-            raise InputError(f"flow {route.id}: UE {grant.ue} has a grant but no child")
-        if grant.ue in granted:
-            raise InputError(f"flow {route.id}: UE {grant.ue} has two grants")
-        if grant.start + grant.count > rbs:
-            raise InputError(
-                f"flow {route.id}: UE {grant.ue} gets RBs {grant.start} to "
-                f"{grant.start + grant.count - 1}, outside the band of RBs 0 to {rbs - 1}"
-            )
-        granted.add(grant.ue)
-
-
-def check_rules(frame: Frame, channel: Channel, plan: Plan, routes: Routes) -> None:
+def _check_routes(frame: FrameData, plan: Plan, routes: Routes) -> None:
     released = _released(frame, plan, {route.id for route, _ in routes})
     draining = {ue: flow.id for flow in released for edge in flow.edges for ue in edge}
     for route, depths in routes:
@@ -84,7 +98,7 @@ def check_rules(frame: Frame, channel: Channel, plan: Plan, routes: Routes) -> N
         name = f"flow {flow.id}"
         if isinstance(flow, OngoingFlow):
             _check_unchanged(flow, route)
-        check_links(flow, route.edges, channel)
+        check_links(flow, route.edges, frame.channel)
         deepest = next(reversed(depths))
         if depths[deepest] > frame.max_hops:
             raise InputError(
@@ -96,7 +110,7 @@ def check_rules(frame: Frame, channel: Channel, plan: Plan, routes: Routes) -> N
         _check_widths(frame, flow, route)
 
 
-def _released(frame: Frame, plan: Plan, routed: set[int]) -> list[OngoingFlow]:
+def _released(frame: FrameData, plan: Plan, routed: set[int]) -> list[OngoingFlow]:
     ongoing = {flow.id: flow for flow in frame.ongoing}
     released: dict[int, OngoingFlow] = {}
     for release in items(plan.released, "the plan's released flows"):
@@ -136,37 +150,19 @@ def check_links(flow: Flow, edges: tuple[Edge, ...], channel: Channel) -> None:
             raise InputError(f"flow {flow.id}: UE {parent} has no link to UE {child}{fix}")
 
 
-def _check_widths(frame: Frame, flow: Flow, route: Route) -> None:
+def _check_widths(frame: FrameData, flow: Flow, route: Route) -> None:
     exact = frame.rb_floor == "demand"
     for grant in route.grants:
         if grant.count > flow.rbs or (exact and grant.count < flow.rbs):
             raise InputError(
                 f"flow {flow.id}: UE {grant.ue} gets {grant.count} RBs for a demand of {flow.rbs}"
             )
-        if frame.radio.widths is not None and grant.count not in frame.radio.widths:
-            raise InputError(
-                f"flow {flow.id}: UE {grant.ue} gets {grant.count} RBs, which is not a legal "
-                f"width ({', '.join(map(str, frame.radio.widths))})"
-            )
+        check_width(frame.radio, flow.id, grant.ue, grant.count)
     if exact and (silent := {e[0] for e in route.edges} - {g.ue for g in route.grants}):
         raise InputError(f"flow {flow.id}: UE {min(silent)} has a child but no grant")
 
 
-def check_sinr(frame: Frame, channel: Channel, routes: Routes) -> None:
-    for (parent, child), sinr in link_sinrs(channel, frame.radio.rbs, routes).items():
-        if sinr < channel.least_sinr:
-            flow_id = next(route.id for route, depths in routes if parent in depths)
-            fix = "frame.assign_rbs() finds RBs that work"
-            if len(routes) <= len(frame.ongoing):
-                fix = _KEEP_ONGOING
-            raise InputError(
-                f"flow {flow_id}: UE {child} hears UE {parent} at an SINR of "
-                f"{10 * math.log10(sinr):.2f} dB, under the threshold of "
-                f"{frame.radio.sinr_db:g} dB; {fix} (enforce_sinr=false lets the plan through)"
-            )
-
-
-def check_claims(plan: Plan, objective: float) -> None:
+def _check_claims(plan: Plan, objective: float) -> None:
     for name in ("objective", "bound", "seconds"):
         value = getattr(plan, name)
         if value is not None and not (is_number(value) and math.isfinite(value)):

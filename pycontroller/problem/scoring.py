@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from pycontroller.problem.flows import Flow
-
-if TYPE_CHECKING:
-    from pycontroller.problem.frame import Frame
+from pycontroller.problem.frame_data import FrameData
 
 
 class Prices(NamedTuple):
@@ -18,7 +16,7 @@ class Prices(NamedTuple):
     sender: float
 
     @classmethod
-    def of(cls, frame: Frame) -> Prices:
+    def of(cls, frame: FrameData) -> Prices:
         ues, weights = max(len(frame.gain_db), 1), frame.weights
         return cls(
             weights.rbs / (frame.radio.rbs * ues),
@@ -30,7 +28,7 @@ class Prices(NamedTuple):
         return rbs * self.rb + admissions * self.admission - senders * self.sender
 
 
-def widths_for(frame: Frame, flow: Flow) -> tuple[int, ...]:
+def widths_for(frame: FrameData, flow: Flow) -> tuple[int, ...]:
     """Widest first; 0 stands for no grant. Empty if no legal grant meets the demand."""
     radio = frame.radio
     widest = min(flow.rbs, radio.rbs)

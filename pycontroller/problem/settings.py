@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from pycontroller.problem.errors import InputError
+from pycontroller.problem.mcs import MAX_MCS, decoding_sinr_db
 from pycontroller.problem.values import items, number, store, whole
 
 MAX_RBS = 110
@@ -21,9 +23,15 @@ class Radio:
     link_snr_db: float = 10.0
     """Two UEs have a link if the SNR reaches this in both directions."""
     sinr_db: float = 6.0
-    """What every link of a tree must reach on each of its sender's RBs."""
+    """What every link of a tree must reach on each of its sender's RBs, at `mcs`."""
     widths: tuple[int, ...] | None = None
     """The legal grant widths. None allows any."""
+    mcs: int = 20
+    """That of a plan, and of a transmission that names none."""
+    period_ms: int = 40
+    """The length of a frame."""
+    plan_slots: tuple[int, ...] = (0, 1, 2, 3, 4, 5, 6, 7)
+    """The slots of a plan's half-duplex set 0. Those of set 1 are 8 higher."""
 
     def __post_init__(self) -> None:
         store(self, rbs=whole(self.rbs, "radio.rbs", 1, MAX_RBS))
@@ -32,6 +40,23 @@ class Radio:
         if self.widths is not None:
             given = items(self.widths, "radio.widths")
             store(self, widths=tuple(sorted({whole(w, "each of radio.widths", 1) for w in given})))
+        slots = {
+            whole(s, "each of radio.plan_slots", 0, 7)
+            for s in items(self.plan_slots, "radio.plan_slots")
+        }
+        store(
+            self,
+            mcs=whole(self.mcs, "radio.mcs", 0, MAX_MCS),
+            period_ms=whole(self.period_ms, "radio.period_ms", 40, 80),
+            plan_slots=tuple(sorted(slots)),
+        )
+        if self.period_ms not in (40, 80) or len(slots) not in (1, 2, 4, 8):
+            raise InputError("radio.period_ms must be 40 or 80, and plan_slots 1, 2, 4 or 8 slots")
+
+    def least_sinr_db(self, mcs: int) -> float:
+        """What a link must reach at `mcs`: the margin over the error model that `sinr_db` has."""
+        mcs = whole(mcs, "mcs", 0, MAX_MCS)
+        return self.sinr_db + (decoding_sinr_db(mcs) - decoding_sinr_db(self.mcs))
 
 
 @dataclass(frozen=True)

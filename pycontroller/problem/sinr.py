@@ -1,35 +1,60 @@
-"""The SINR of a plan's links."""
+"""The SINR of the links of some transmissions."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from pycontroller.problem.channel import Channel
-from pycontroller.problem.flows import Edge
-from pycontroller.problem.plan import Route
+from pycontroller.problem.channel import Channel, least_ratio
+from pycontroller.problem.schedule import SLOTS, Transmission, slot_mask
+from pycontroller.problem.settings import Radio
 
 
-def link_sinrs(
-    channel: Channel, rbs: int, routes: Iterable[tuple[Route, dict[int, int]]]
-) -> dict[Edge, float]:
-    """Each link's SINR on its worst RB, as a ratio. Each route comes with its UEs' depths."""
-    first_slots, edges = {}, []
-    for route, depths in routes:
-        for grant in route.grants:
-            half = (route.source_set + depths[grant.ue]) % 2
-            first_slots[grant.ue] = half * rbs + grant.start, grant.count
-        edges += [edge for edge in route.edges if edge[0] in first_slots]
-    if not edges:
-        return {}
-    on_air = np.zeros((len(first_slots), 2 * rbs))
-    for row, (first, count) in zip(on_air, first_slots.values(), strict=True):
-        row[first : first + count] = 1
-    column = {ue: n for n, ue in enumerate(first_slots)}
-    own = np.arange(len(edges)), np.array([column[parent] for parent, _ in edges])
-    power = channel.power[np.ix_([child for _, child in edges], list(first_slots))]
+class Link(NamedTuple):
+    transmission: Transmission
+    child: int
+    sinr: float
+    """As a ratio, on its worst RB in its worst slot."""
+
+
+def mcs_of(radio: Radio, transmission: Transmission) -> int:
+    return radio.mcs if transmission.mcs is None else transmission.mcs
+
+
+def link_sinrs(channel: Channel, rbs: int, transmissions: Sequence[Transmission]) -> list[Link]:
+    """Every link that has RBs, with all of `transmissions` on the air."""
+    sending = [each for each in transmissions if each.count]
+    if not sending:
+        return []
+    masks = list(map(slot_mask, sending))
+    # Slots with the same senders are alike, so a plan has only two to look at.
+    kinds = set(masks)
+    slots = {tuple(mask >> slot & 1 for mask in kinds): slot for slot in range(SLOTS)}.values()
+    grid = np.zeros((len(sending), len(slots), rbs))
+    for row, each, mask in zip(grid, sending, masks, strict=True):
+        for column, slot in enumerate(slots):
+            if mask >> slot & 1:
+                row[column, each.start : each.start + each.count] = 1
+    on_air = grid.reshape(len(sending), -1)
+    links = [(n, child) for n, each in enumerate(sending) for child in each.children]
+    own = np.arange(len(links)), np.array([n for n, _ in links])
+    power = channel.power[np.ix_([child for _, child in links], [each.sender for each in sending])]
     signal = power[own]
     power[own] = 0
     interference = (power @ on_air * on_air[own[1]]).max(axis=1)
-    return dict(zip(edges, (signal / (1 + interference)).tolist(), strict=True))
+    sinrs = (signal / (1 + interference)).tolist()
+    return [Link(sending[n], child, s) for (n, child), s in zip(links, sinrs, strict=True)]
+
+
+def weak_link(channel: Channel, radio: Radio, transmissions: Sequence[Transmission]) -> Link | None:
+    """The first that misses the SINR of its MCS."""
+    if channel.last_clear == (sent := tuple(transmissions)):
+        return None
+    least = {mcs: least_ratio(radio.least_sinr_db(mcs)) for mcs in {mcs_of(radio, t) for t in sent}}
+    for link in link_sinrs(channel, radio.rbs, sent):
+        if link.sinr < least[mcs_of(radio, link.transmission)]:
+            return link
+    channel.last_clear = sent
+    return None

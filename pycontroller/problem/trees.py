@@ -1,11 +1,13 @@
-"""The shape of a flow's tree."""
+"""The shape of a flow's trees and grants."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 
 from pycontroller.problem.errors import InputError
-from pycontroller.problem.flows import Edge, Flow
+from pycontroller.problem.flows import Edge, Flow, OngoingFlow
+from pycontroller.problem.plan import Route
+from pycontroller.problem.schedule import Transmission
 
 
 def children_of(edges: Iterable[Edge]) -> dict[int, list[int]]:
@@ -27,8 +29,8 @@ def depths_of(source: int, edges: Iterable[Edge]) -> dict[int, int]:
     return depths
 
 
-def check_tree(flow: Flow, edges: tuple[Edge, ...], ues: int) -> dict[int, int]:
-    """The depths, if the edges form a tree from the source whose leaves are all destinations."""
+def parents_of(flow: Flow, edges: Iterable[Edge], ues: int) -> dict[int, int]:
+    """By child, if each is a UE of the cell that has one, and none is the source."""
     name = f"flow {flow.id}"
     parents: dict[int, int] = {}
     for parent, child in edges:
@@ -42,6 +44,25 @@ def check_tree(flow: Flow, edges: tuple[Edge, ...], ues: int) -> dict[int, int]:
                 "a tree has no cycle or repeated edge"
             )
         parents[child] = parent
+    return parents
+
+
+def check_forest(flow: Flow, transmissions: Iterable[Transmission], ues: int) -> list[int]:
+    """The UEs that need the flow and have no parent, if the transmissions form no cycle."""
+    edges = [(each.sender, child) for each in transmissions for child in each.children]
+    parents = parents_of(flow, edges, ues)
+    roots = {flow.source, *flow.destinations, *parents.values()} - parents.keys()
+    above_all = -1
+    reached = depths_of(above_all, [*edges, *((above_all, root) for root in roots)])
+    if unreached := parents.keys() - reached.keys():
+        raise InputError(f"flow {flow.id}: UE {min(unreached)} is on a cycle, or below one")
+    return sorted(roots - {flow.source})
+
+
+def check_tree(flow: Flow, edges: tuple[Edge, ...], ues: int) -> dict[int, int]:
+    """The depths, if the edges form a tree from the source whose leaves are all destinations."""
+    name = f"flow {flow.id}"
+    parents = parents_of(flow, edges, ues)
     depths = depths_of(flow.source, edges)
     for child, parent in parents.items():
         if child not in depths:
@@ -55,6 +76,26 @@ def check_tree(flow: Flow, edges: tuple[Edge, ...], ues: int) -> dict[int, int]:
     if idle := parents.keys() - parents.values() - set(flow.destinations):
         raise InputError(f"{name}: UE {min(idle)} is a leaf but not a destination")
     return depths
+
+
+def check_grant_shapes(route: Route | OngoingFlow, rbs: int) -> None:
+    senders = {parent for parent, _ in route.edges}
+    granted = set()
+    for grant in route.grants:
+        if grant.ue not in senders:
+            raise InputError(f"flow {route.id}: UE {grant.ue} has a grant but no child")
+        if grant.ue in granted:
+            raise InputError(f"flow {route.id}: UE {grant.ue} has two grants")
+        check_band(route.id, grant.ue, grant.start, grant.count, rbs)
+        granted.add(grant.ue)
+
+
+def check_band(flow_id: int, ue: int, start: int, count: int, rbs: int) -> None:
+    if start + count > rbs:
+        raise InputError(
+            f"flow {flow_id}: UE {ue} gets RBs {start} to {start + count - 1}, "
+            f"outside the band of RBs 0 to {rbs - 1}"
+        )
 
 
 def point_away(source: int, edges: tuple[Edge, ...]) -> tuple[Edge, ...]:

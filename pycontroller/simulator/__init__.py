@@ -2,7 +2,7 @@
 
 from pycontroller.simulator.inputs import FlowSpec, Scenario
 from pycontroller.simulator.result import DestinationRecord, FlowRecord, HopRecord, Result
-from pycontroller.simulator.running import simulate
+from pycontroller.simulator.running import Session, simulate
 from pycontroller.simulator.scripting import attach_controller, connect_trace, load_module
 
 __all__ = [
@@ -12,6 +12,7 @@ __all__ = [
     "HopRecord",
     "Result",
     "Scenario",
+    "Session",
     "attach_controller",
     "connect_trace",
     "load_module",

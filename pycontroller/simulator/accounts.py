@@ -6,17 +6,19 @@ from collections import Counter
 from typing import Any
 
 from pycontroller.simulator.inputs import FlowSpec, Scenario
-from pycontroller.simulator.result import LOSS_CAUSES, DestinationRecord, FlowRecord, HopRecord
+from pycontroller.simulator.result import (
+    LOSS_CAUSES,
+    DestinationRecord,
+    FlowRecord,
+    HopRecord,
+    read_trees,
+)
 
 Raw = dict[str, Any]
 
-_WITHOUT_ENB: Raw = {
-    "states": [],
-    "kept": False,
-    "demand_rbs": None,
-    "source_set": None,
-    "edges": [],
-}
+_WITHOUT_ENB: Raw = {"states": [], "trees": [], "kept": False} | dict.fromkeys(
+    ["demand_rbs", "source_set", "height"]
+)
 _UNUSED_HOP: Raw = {"fates": {}, "delay_sum_ms": 0, "mean_sinr_db": None}
 
 
@@ -77,7 +79,9 @@ class Accounts:
 def _flow_record(flow_id: int, spec: FlowSpec, raw: Raw, detail: str | None) -> FlowRecord:
     enb, packets = raw["enb"] or _WITHOUT_ENB, raw["packets"]
     first_packet_s = raw["source"]["first_packet_s"]
-    hops = {tally["ue"]: tally for tally in packets["hops"]}
+    hops = {(tally["parent"], tally["ue"]): tally for tally in packets["hops"]}
+    trees = read_trees(enb["trees"])
+    edges = dict.fromkeys(edge for _, tree in trees for edge in tree)
     return FlowRecord(
         id=flow_id,
         source=spec.source,
@@ -87,17 +91,18 @@ def _flow_record(flow_id: int, spec: FlowSpec, raw: Raw, detail: str | None) -> 
         duration_s=spec.duration,
         demand_rbs=enb["demand_rbs"],
         states=tuple((state, float(time_s)) for state, time_s in enb["states"]),
-        offloaded=bool(enb["edges"]),
+        offloaded=bool(edges),
         reason=raw["source"]["reason"],
         detail=detail,
         wait_ms=None if first_packet_s is None else _wait_ms(first_packet_s - spec.start),
         source_set=enb["source_set"],
-        height=_height(enb["edges"]),
-        hops=tuple(_hop(p, c, hops.get(c, _UNUSED_HOP)) for p, c in enb["edges"]),
+        height=enb["height"],
+        hops=tuple(_hop(*edge, hops.get(edge, _UNUSED_HOP)) for edge in edges),
         sent_sidelink=packets["sent_sidelink"],
         sent_cell=packets["sent_cell"],
         per_destination=tuple(_destination(tally) for tally in packets["destinations"]),
         mean_delay_ms=_ratio(packets["complete_delay_sum_ms"], packets["complete"]),
+        trees=trees,
         kept=enb["kept"],
         delivered_sidelink=packets["delivered_sidelink"],
     )
@@ -114,18 +119,6 @@ def _wait_ms(wait_s: float) -> float:
 
 def _losses(fates: dict[str, int]) -> dict[str, int]:
     return {cause: fates[cause] for cause in LOSS_CAUSES if cause in fates}
-
-
-def _height(edges: list[list[int]]) -> int | None:
-    parents = {child: parent for parent, child in edges}
-
-    def depth(ue: int) -> int:
-        hops = 0
-        while ue in parents:
-            ue, hops = parents[ue], hops + 1
-        return hops
-
-    return max(map(depth, parents), default=None)
 
 
 def _destination(tally: Raw) -> DestinationRecord:

@@ -3,14 +3,27 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Callable
+from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pycontroller.problem import Flow, Frame, Grant, OngoingFlow, Plan, Radio, Weights
+from pycontroller.problem import (
+    Controller,
+    Flow,
+    Frame,
+    Grant,
+    InputError,
+    OngoingFlow,
+    Plan,
+    Radio,
+    ScheduledFlow,
+    Transmission,
+    Weights,
+)
+from pycontroller.problem.bitsets import bitset, members
 from pycontroller.problem.channel import frozen_gains
 from pycontroller.simulator import native
 
@@ -28,25 +41,30 @@ class FrameReader:
 
     _gain_version: int = field(default=-1, init=False)
     _gain_db: NDArray[np.float64] = field(init=False)
+    _radio: Radio | None = field(default=None, init=False)
+    _known: dict[tuple[int, int], Flow] = field(default_factory=dict, init=False)
 
     def read(self, source: Any) -> Frame:
-        radio = Radio(
+        self._radio = self._radio or Radio(
             rbs=source.rbs,
             tx_dbm_per_rb=source.txDbmPerRb,
             noise_dbm_per_rb=source.noiseDbmPerRb,
             link_snr_db=source.linkSnrDb,
             sinr_db=self.sinr_db,
-            widths=tuple(w for w in range(1, source.rbs + 1) if source.widthMask >> w & 1),
+            widths=tuple(members(source.widthMask)),
+            mcs=source.mcs,
+            period_ms=source.periodMs,
+            plan_slots=tuple(members(source.trpMask)),
         )
         return Frame(
             index=source.index - self.first_index,
-            radio=radio,
+            radio=self._radio,
             gain_db=self._gains(source),
-            ongoing=tuple(_ongoing(flow) for flow in source.ongoing),
-            waiting=tuple(Flow(*_demand(flow)) for flow in source.waiting),
             beta=self.beta,
             rb_floor=self.rb_floor,
             weights=self.weights,
+            has_cell=bool(source.hasCell),
+            **self._flows(source),
         )
 
     def _gains(self, source: Any) -> NDArray[np.float64]:
@@ -60,51 +78,89 @@ class FrameReader:
             self._gain_version = source.gainVersion
         return self._gain_db
 
+    def _flows(self, source: Any) -> dict[str, Any]:
+        """The frame's flows, by the field that holds them. Most are as they were a frame ago."""
+        found: defaultdict[str, list[Flow]] = defaultdict(list)
+        waiting = {flow.id for flow in source.waiting}
+        before, self._known = self._known, {}
+        in_trees: set[int] = set()
+        for given in source.flows:
+            key = given.id, given.revision
+            flow = self._known[key] = before.get(key) or _flow(given, source.rbs, as_route=True)
+            if isinstance(flow, OngoingFlow):
+                ues = {ue for edge in flow.edges for ue in edge}
+                if ues.isdisjoint(in_trees):
+                    in_trees |= ues
+                    found["ongoing"].append(flow)
+                else:
+                    found["scheduled"].append(_flow(given, source.rbs, as_route=False))
+            elif isinstance(flow, ScheduledFlow):
+                found["scheduled"].append(flow)
+            else:
+                left = "on_cell" if source.hasCell else "refused"
+                found["waiting" if flow.id in waiting else left].append(flow)
+        return found
 
-def _demand(flow: Any) -> tuple[int, int, tuple[int, ...], int]:
-    return flow.id, flow.source, tuple(flow.destinations), flow.demandRbs
 
-
-def _ongoing(flow: Any) -> OngoingFlow:
+def _flow(flow: Any, pool_rbs: int, as_route: bool) -> Flow:
+    demand = flow.id, flow.source, tuple(flow.destinations), flow.demandRbs or pool_rbs + 1
+    rate = {"kbps": flow.bitsPerSecond / 1000, "packet_bytes": flow.packetBytes}
+    if not flow.IsScheduled():
+        return Flow(*demand, **rate)
     route = flow.route
-    return OngoingFlow(
-        *_demand(flow),
-        source_set=route.sourceSet,
-        edges=tuple((edge.parent, edge.child) for edge in route.edges),
-        grants=tuple(Grant(grant.ue, grant.start, grant.count) for grant in route.grants),
+    edges = tuple((edge.parent, edge.child) for edge in route.edges)
+    # The eNB finds a route wherever slots alternate, and does not mind the paper's other rules.
+    leaves = {child for _, child in edges} - {parent for parent, _ in edges}
+    if as_route and edges and leaves.issubset(demand[2]):
+        grants = tuple(Grant(grant.ue, grant.start, grant.count) for grant in route.grants)
+        return OngoingFlow(*demand, route.sourceSet, edges, grants, **rate)
+    return ScheduledFlow(*demand, tuple(map(_transmission, flow.transmissions)), **rate)
+
+
+def _transmission(each: Any) -> Transmission:
+    slots = tuple(reversed(members(each.slots)))
+    return Transmission(
+        each.flow, each.sender, tuple(each.children), slots, each.start, each.count, each.mcs
     )
 
 
-def _write(frame: Frame, plan: Plan, target: Any) -> None:
-    for flow in frame.candidates:
-        target.AddCandidate(flow.id)
-    for route in plan.flows:
-        added = target.AddRoute(int(route.id), int(route.source_set))
-        for parent, child in route.edges:
-            added.AddEdge(int(parent), int(child))
-        for grant in route.grants:
-            added.AddGrant(int(grant.ue), int(grant.start), int(grant.count))
+def write_decision(frame: Frame, decision: object, enforce_sinr: bool, target: Any) -> None:
+    """Checks a plan or a schedule, and fills the module's empty Schedule with it."""
+    schedule = frame.lower(decision, sinr=enforce_sinr)
+    for each in schedule.transmissions:
+        added = target.AddTransmission(
+            each.flow, each.sender, bitset(each.slots), each.start, each.count, each.mcs
+        )
+        for child in each.children:
+            added.AddChild(child)
+    for flow_id in schedule.to_cell:
+        target.AddToCell(flow_id)
+    if isinstance(decision, Plan):
+        target.fromPlan = True
+        for flow in frame.candidates:
+            target.AddCandidate(flow.id)
 
 
 @functools.cache
 def _adapter_class() -> Any:
     class Adapter(native.load().gbl.ns3.d2d.Controller):  # type: ignore[misc]
-        def Decide(self, source: Any, target: Any) -> None:
-            try:
-                frame = self.reader.read(source)
-                _write(frame, self.decide(frame), target)
-            except BaseException as error:
-                self.error = error
-                raise
+        def MakeSchedule(self, source: Any, target: Any) -> None:
+            frame = self.reader.read(source)
+            write_decision(frame, self.controller(frame), self.enforce_sinr, target)
 
     return Adapter
 
 
-def adapt(decide: Callable[[Frame], Plan], reader: FrameReader) -> Any:
-    """A C++ controller that calls `decide`, which must check its plans.
-
-    C++ does not own it, so the caller keeps it alive. Its `error` is what `decide` last raised.
-    """
+def adapt(controller: Controller, reader: FrameReader, enforce_sinr: bool) -> Any:
+    """A C++ controller that calls this one. C++ does not own it, so the caller keeps it alive."""
     adapter = _adapter_class()()
-    adapter.decide, adapter.reader, adapter.error = decide, reader, None
+    adapter.controller, adapter.reader, adapter.enforce_sinr = controller, reader, enforce_sinr
     return adapter
+
+
+def check_controller(controller: object, user: str) -> None:
+    if not callable(controller) or isinstance(controller, type):
+        raise InputError(
+            f"{user} needs a controller, such as Jrw() or a function from a Frame to a Plan or "
+            f"a Schedule, not {controller!r}"
+        )

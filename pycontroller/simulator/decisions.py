@@ -1,51 +1,39 @@
-"""Calls a controller for a run: times it, checks its plans, and notes why flows left."""
+"""The record of a run's decisions: how long they took, and why flows left."""
 
 from __future__ import annotations
 
-import time
 from collections import Counter, defaultdict
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from pycontroller.problem import Controller, Frame, Plan
+from pycontroller.problem import Frame, Plan, Schedule
 
 
 class Decisions:
-    """A controller whose plans can be trusted, and the record of what it did."""
-
-    def __init__(
-        self,
-        controller: Controller,
-        enforce_sinr: bool,
-        on_frame: Callable[[Frame, Plan], object] | None,
-    ) -> None:
-        self._controller = controller
-        self._enforce_sinr = enforce_sinr
-        self._on_frame = on_frame
+    def __init__(self) -> None:
         self._times_ms: list[float] = []
         self._unproven = 0
         self._last: Frame | None = None
         self._obstacles: defaultdict[int, Counter[str]] = defaultdict(Counter)
         self._release_reasons: dict[int, str] = {}
 
-    def __call__(self, frame: Frame) -> Plan:
-        start = time.perf_counter()
-        plan = self._controller(frame)
-        elapsed_ms = 1000 * (time.perf_counter() - start)
-        frame.check(plan, sinr=self._enforce_sinr)
+    def add(self, frame: Frame, decision: Plan | Schedule, elapsed_ms: float) -> None:
+        """Notes a decision that has been checked."""
+        last, self._last = self._last, frame
         # A controller may answer a repeated problem from memory, which says nothing of it.
-        if frame.candidates and not (self._last and frame.same_problem(self._last)):
+        if isinstance(decision, Plan):
+            counts = frame.candidates and not (last and frame.same_problem(last))
+            self._release_reasons.update((int(r.id), str(r.reason)) for r in decision.released)
+        else:
+            same = last and frame.gain_db is last.gain_db and frame.flows == last.flows
+            counts = frame.flows and not same
+        if counts:
             self._times_ms.append(elapsed_ms)
-            self._unproven += plan.status != "optimal"
-        self._last = frame
+            self._unproven += not (isinstance(decision, Plan) and decision.status == "optimal")
         for flow in frame.waiting:
-            self._obstacles[flow.id][frame.why_not_candidate(flow) or "not_admitted"] += 1
-        self._release_reasons.update((int(r.id), str(r.reason)) for r in plan.released)
-        if self._on_frame is not None:
-            self._on_frame(frame, plan)
-        return plan
+            obstacle = frame.why_not_candidate(flow) if isinstance(decision, Plan) else None
+            self._obstacles[flow.id][obstacle or "not_admitted"] += 1
 
     def detail(self, flow_id: int, reason: str | None) -> str | None:
         """See `FlowRecord.detail`."""

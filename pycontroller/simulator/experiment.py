@@ -11,18 +11,12 @@ from pathlib import Path
 from typing import Any
 
 from pycontroller.problem import InputError
+from pycontroller.recordings import TRACE_FILES
 from pycontroller.simulator import native
 from pycontroller.simulator.inputs import Scenario, Workload
 
 DECISION_LEAD_MS = {"ideal": 4, "lte": 40}
 """By control plane. docs/lte-comparison.md has the measurement behind the second."""
-
-TRACE_FILES = {
-    "packets": "packets.csv",
-    "hops": "hops.csv",
-    "blocks": "blocks.csv",
-    "pcap": "sidelink.pcap",
-}
 
 _SIMULATOR = threading.Lock()
 
@@ -53,7 +47,9 @@ def experiment(scenario: Scenario, workload: Workload, paths: dict[str, Path]) -
 
     with contextlib.ExitStack() as cleanup:
         if not _SIMULATOR.acquire(blocking=False):
-            raise InputError("a simulation is already running in this process; use processes")
+            raise InputError(
+                "a simulation is already running here; close its Session, or use another process"
+            )
         cleanup.callback(_SIMULATOR.release)
         if not d2d.Experiment.IsSimulatorFree():
             raise InputError(

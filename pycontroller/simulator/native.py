@@ -7,7 +7,7 @@ import importlib.metadata
 import platform
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from pycontroller.simulator.library import find_library
 
@@ -28,7 +28,9 @@ def load() -> Any:
 
 def cpp_message(error: BaseException) -> str | None:
     """The text of a refusal by the module; None if `error` is something else."""
-    return str(error.what()) if isinstance(error, load().gbl.std.invalid_argument) else None
+    # By name, since the error may be that the module could not be loaded.
+    is_refusal = getattr(error, "__cpp_name__", None) == "std::invalid_argument"
+    return str(cast(Any, error).what()) if is_refusal else None
 
 
 @functools.cache

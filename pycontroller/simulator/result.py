@@ -21,8 +21,16 @@ LOSS_CAUSES = (
     "released",
     "cell_uplink",
     "cell_downlink",
+    "rerouted",
 )
 """Every way to lose a packet copy. A `lost` mapping holds only the causes that occurred."""
+
+
+Trees = tuple[tuple[float, tuple[tuple[int, int], ...]], ...]
+
+
+def read_trees(data: Any) -> Trees:
+    return tuple((float(time_s), tuple((p, c) for p, c in edges)) for time_s, edges in data)
 
 
 def _as_format_1(kind: type, data: dict[str, Any]) -> dict[str, Any]:
@@ -72,21 +80,28 @@ class FlowRecord:
     offloaded: bool
     """Admitted to the sidelink, even if released later."""
     reason: str | None
-    """Why the flow left for the cell: non_routable, rate_too_high, expired or released."""
+    """Why the flow left for the cell: non_routable, rate_too_high, expired, released or to_cell.
+    A schedule may have taken it up again."""
     detail: str | None
     """For `expired`, what stood in its way in most frames: source_busy, destination_busy,
-    no_idle_route, not_admitted or no_frame. For `released`, the controller's own words."""
+    no_idle_route, not_admitted or no_frame. For `released`, a plan's own words."""
     wait_ms: float | None
     """From `start_s` to the first packet; None if the flow was only counted."""
     source_set: int | None
+    """That of its first tree, if the paper's half-duplex sets describe it."""
     height: int | None
+    """The most sidelink hops from the source, or from a UE that the cell fed."""
     hops: tuple[HopRecord, ...]
-    """The tree; empty unless offloaded."""
+    """Every edge that its trees had; empty unless offloaded."""
     sent_sidelink: int
+    """Packets that the source sent on the sidelink, whether or not uplink too."""
     sent_cell: int
+    """Packets that it sent only uplink."""
     per_destination: tuple[DestinationRecord, ...]
     mean_delay_ms: float | None
     """To the last destination, over the packets that reached every destination."""
+    trees: Trees | None = field(default=None, kw_only=True)
+    """(time in s, edges) whenever its links changed. With no edges, it left the sidelink."""
     kept: bool | None = field(default=None, kw_only=True)
     """Whether it had sidelink transmissions in every frame from its admission to its end."""
     delivered_sidelink: int | None = field(default=None, kw_only=True)
@@ -115,12 +130,14 @@ class FlowRecord:
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> FlowRecord:
-        nested = {
+        nested: dict[str, Any] = {
             "destinations": tuple(data["destinations"]),
             "states": tuple((state, time_s) for state, time_s in data["states"]),
             "hops": tuple(HopRecord(**hop) for hop in data["hops"]),
             "per_destination": tuple(DestinationRecord(**d) for d in data["per_destination"]),
         }
+        if data.get("trees") is not None:
+            nested["trees"] = read_trees(data["trees"])
         return cls(**{**data, **nested})
 
 

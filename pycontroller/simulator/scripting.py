@@ -6,9 +6,9 @@ import functools
 from collections.abc import Callable
 from typing import Any
 
-from pycontroller.problem import Controller, Frame, InputError, Plan, Weights
+from pycontroller.problem import Controller, InputError, Weights
 from pycontroller.simulator import native
-from pycontroller.simulator.bridge import FrameReader, adapt
+from pycontroller.simulator.bridge import FrameReader, adapt, check_controller
 from pycontroller.simulator.inputs import Scenario
 
 # C++ holds plain pointers to the Python objects below, so they are kept alive here.
@@ -57,21 +57,14 @@ def attach_controller(
 ) -> None:
     """Let `controller` decide for `enb`, which comes from `D2dHelper.GetEnb()`.
 
-    The keywords mean what the scenario settings of the same names do. Each plan is checked, and
+    The keywords mean what the scenario settings of the same names do. Each decision is checked, and
     an exception leaves through `Simulator.Run()`.
     """
     load_module()
-    if not callable(controller) or isinstance(controller, type):
-        raise InputError(f"a controller is a callable such as Jrw(), not {controller!r}")
+    check_controller(controller, "an eNB")
     terms = Scenario().replace(sinr_db=sinr_db, beta=beta, rb_floor=rb_floor)
-
-    def decide(frame: Frame) -> Plan:
-        plan = controller(frame)
-        frame.check(plan, sinr=enforce_sinr)
-        return plan
-
     reader = FrameReader(terms.sinr_db, terms.beta, terms.rb_floor, weights or Weights())
-    adapter = adapt(decide, reader)
+    adapter = adapt(controller, reader, enforce_sinr)
     enb.SetController(adapter)
     # An eNB lets go of its controller in Simulator.Destroy().
     _attached[:] = [pair for pair in _attached if pair[0].GetController()]

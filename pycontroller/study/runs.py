@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from pycontroller.problem import Controller, Frame, InputError, Plan
+from pycontroller.recordings import RECORDINGS
 from pycontroller.simulator import simulate
-from pycontroller.simulator.experiment import TRACE_FILES
 from pycontroller.simulator.inputs import Scenario
 from pycontroller.simulator.result import Result
 from pycontroller.study.files import (
@@ -23,7 +23,6 @@ from pycontroller.study.identity import run_id, settings_of
 from pycontroller.study.tables import TABLE_FILES, RunRow, context_row, writing_tables
 
 RESULT_FILE = "result.json"
-RECORDINGS = {"frames": "frames", **TRACE_FILES}
 """What a run can record, and its name in the folder."""
 
 

@@ -101,7 +101,7 @@ def running(**changes):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"format": 2}, "format 2.*upgrade"),
+        ({"format": 3}, "format 3.*upgrade"),
         ({"radio": {}}, 'radio lacks the key "rbs"'),
         ({"gain_db": [[None, 1], [1]]}, "row 1 has 1 entries"),
         ({"gain_db": [[None, "-90"], [1, None]]}, r"gain_db\[0\]\[1\] is '-90'"),

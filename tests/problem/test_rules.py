@@ -24,7 +24,7 @@ def plan(**changes):
 @pytest.mark.parametrize(
     ("bad", "message"),
     [
-        (None, "must return a Plan, not None"),
+        (None, "must return a Plan or a Schedule, not None"),
         (Plan(None), "flows must be a list"),
         (Plan([{"id": 7}]), "must be a Route"),
         (Plan([ROUTE, ROUTE]), "flow 7 is listed twice"),

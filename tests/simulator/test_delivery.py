@@ -40,9 +40,9 @@ def test_sidelink_rbs_and_signalling_are_what_was_sent():
     result = simulate(scenario, fixed(route(0, [(0, 1)], {0: (0, 1)})))
     # Two SCI copies; 45 bytes need two 43-byte blocks, each sent four times on one RB.
     assert result.sidelink_rbs == 2 + 2 * 4
-    pools, reports, request, setups, grant = 2 * 13, 2 * 6, 19, 2 * 17, 6
-    # Two confirmations, the verdict, the end, the drain report and two releases.
-    signals = 7 * 6
+    pools, reports, request, setups, grant = 2 * 13, 2 * 6, 19, 22 + 19, 10
+    # Two confirmations, the end, the drain request and report, two releases; and the verdict.
+    signals = 7 * 10 + 8
     assert result.signalling_bytes == pools + reports + request + setups + grant + signals
     assert (result.grants, result.late_grants, result.signalling_overhead_bytes) == (1, 0, 0)
 

@@ -1,6 +1,6 @@
 """Small hand-made networks, and a controller that does as it is told."""
 
-from pycontroller import FlowSpec, Plan, Scenario
+from pycontroller import FlowSpec, Plan, Scenario, Schedule
 from pycontroller.problem import Grant, Route
 
 
@@ -29,6 +29,17 @@ def fixed(*routes):
     def decide(frame):
         alive = {f.id for f in frame.ongoing + frame.waiting}
         return Plan(flows=tuple(r for r in routes if r.id in alive))
+
+    return decide
+
+
+def scheduled(transmissions):
+    """A controller that lists what `transmissions` is or gives, for as long as each flow lives."""
+
+    def decide(frame):
+        alive = {f.id for f in frame.flows}
+        listed = transmissions(frame) if callable(transmissions) else transmissions
+        return Schedule([each for each in listed if each.flow in alive])
 
     return decide
 

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from random import Random
 
-from pycontroller.problem import Flow, Frame
+from pycontroller.problem import Flow
 from pycontroller.problem.bitsets import around, bitset, members, rings
 from pycontroller.problem.flows import Edge
+from pycontroller.problem.frame_data import FrameData
 from pycontroller.problem.layout import Effort, Tree
 
 
@@ -17,7 +18,7 @@ class RelayWalk:
     """
 
     def __init__(
-        self, frame: Frame, flow: Flow, allowed: int, start: int, rng: Random, effort: Effort
+        self, frame: FrameData, flow: Flow, allowed: int, start: int, rng: Random, effort: Effort
     ) -> None:
         """`allowed` are the UEs that may send, and `start` those to begin with."""
         self._frame, self._flow, self._rng, self._effort = frame, flow, rng, effort

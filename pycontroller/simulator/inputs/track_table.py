@@ -157,7 +157,7 @@ def _stays(times: Array, steps: Array) -> tuple[Stay, ...]:
 
 
 def _doubts(table: Table, tracks: list[Track]) -> list[str]:
-    found = []
+    found: list[str] = []
     spellings: dict[str, str] = {}
     for track in tracks:
         other = spellings.setdefault(track.name.casefold().strip(" .'"), track.name)

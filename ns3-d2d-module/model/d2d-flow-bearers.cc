@@ -1,0 +1,228 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#include "d2d-flow-bearers.h"
+
+#include "d2d-pdcp.h"
+
+#include <algorithm>
+
+namespace ns3::d2d
+{
+
+namespace
+{
+
+/// Lower @p first to @p sn, if that comes before it.
+void
+KeepEarlier(std::optional<uint16_t>& first, std::optional<uint16_t> sn)
+{
+    if (sn && (!first || IsBefore(*sn, *first)))
+    {
+        first = sn;
+    }
+}
+
+} // namespace
+
+FlowBearers::FlowBearers(const Flow& flow, uint32_t address, Tell tell)
+    : m_flow(flow),
+      m_address(address),
+      m_tell(std::move(tell))
+{
+}
+
+std::map<uint32_t, BearerSetup>
+FlowBearers::AssignParts(uint32_t& lastGroup)
+{
+    std::multimap<uint32_t, const Transmission*> bySender;
+    for (const Transmission& transmission : m_flow.transmissions)
+    {
+        bySender.emplace(transmission.sender, &transmission);
+    }
+    std::map<uint32_t, BearerSetup> parts;
+    for (const auto& [sender, transmission] : bySender)
+    {
+        const std::vector<uint32_t>& standing = m_members[sender].setup.txGroups;
+        std::vector<uint32_t>& groups = parts[sender].txGroups;
+        // A new group is never 0, and fresh, so that nothing stale can reach its bearers.
+        groups.push_back(groups.size() < standing.size() ? standing[groups.size()] : lastGroup = lastGroup % 0xFFFFFF + 1);
+        for (const uint32_t child : transmission->children)
+        {
+            m_members[child];
+            parts[child].parent = sender;
+            parts[child].rxGroup = m_forest.at(child).group = groups.back();
+        }
+    }
+    return parts;
+}
+
+bool
+FlowBearers::Change(int64_t period, uint32_t& lastGroup)
+{
+    const bool deferred = !m_members.empty();
+    m_forest = BuildForest(m_flow, m_flow.transmissions);
+    auto parts = AssignParts(lastGroup);
+    const auto& destinations = m_flow.destinations;
+    bool changed = false;
+    for (auto& [ue, member] : m_members)
+    {
+        BearerSetup& part = parts[ue];
+        const bool moves = part.rxGroup != member.setup.rxGroup;
+        if (!moves && part.txGroups == member.setup.txGroups)
+        {
+            continue;
+        }
+        changed = true;
+        part.flow = m_flow.id;
+        part.address = m_address;
+        part.deliver = std::count(destinations.begin(), destinations.end(), ue) > 0;
+        part.step = m_step + 1;
+        part.deferred = deferred;
+        part.period = period;
+        // The cell still owes a UE that it fed all that the source has sent uplink.
+        const auto before = m_committed.find(ue);
+        member.moved |= moves && before != m_committed.end() && before->second.parent;
+        member.unconfirmed = m_forest.count(ue);
+        m_tell(ue, member.setup = part);
+    }
+    if (changed)
+    {
+        ++m_step;
+        m_draining.clear();
+    }
+    return changed;
+}
+
+void
+FlowBearers::Confirm(uint32_t ue, const FlowSignal& signal)
+{
+    if (const auto it = m_members.find(ue); it != m_members.end())
+    {
+        Member& member = it->second;
+        member.unconfirmed &= signal.step != member.setup.step;
+        if (member.moved)
+        {
+            KeepEarlier(member.lacking, signal.sn);
+        }
+    }
+}
+
+bool
+FlowBearers::IsUnconfirmed() const
+{
+    return std::any_of(m_members.begin(), m_members.end(), [](const auto& entry) { return entry.second.unconfirmed; });
+}
+
+std::optional<uint16_t>
+FlowBearers::ResendBelow(uint32_t ue)
+{
+    std::map<uint32_t, std::optional<uint16_t>> byGroup;
+    for (const uint32_t child : m_forest.at(ue).children)
+    {
+        KeepEarlier(byGroup[m_forest.at(child).group], ResendBelow(child));
+    }
+    std::optional<uint16_t> needed = m_members[ue].lacking;
+    for (const auto& [group, sn] : byGroup)
+    {
+        if (sn)
+        {
+            m_tell(ue, Resend{m_flow.id, group, *sn});
+        }
+        // A UE that was part of the flow has those packets, or will get them.
+        if (!m_committed.count(ue))
+        {
+            KeepEarlier(needed, sn);
+        }
+    }
+    return needed;
+}
+
+void
+FlowBearers::Commit()
+{
+    ResendBelow(m_flow.source);
+    std::optional<uint16_t> viaCell;
+    for (const uint32_t ue : GetCellFed(m_forest, m_flow.source))
+    {
+        KeepEarlier(viaCell, ResendBelow(ue));
+    }
+    if (viaCell)
+    {
+        m_tell(m_flow.source, Resend{m_flow.id, 0, *viaCell});
+    }
+    m_committed = m_forest;
+    for (auto it = m_members.begin(); it != m_members.end();)
+    {
+        it->second = Member{it->second.setup, false, false, {}};
+        const bool idle = it->second.setup.rxGroup == 0 && it->second.setup.txGroups.empty();
+        it = idle ? m_members.erase(it) : std::next(it);
+    }
+}
+
+void
+FlowBearers::Drain(uint16_t sn)
+{
+    ++m_step;
+    m_endSn = sn;
+    for (const Transmission& transmission : m_flow.transmissions)
+    {
+        m_draining.insert(transmission.sender);
+    }
+    for (const auto& [ue, node] : m_forest)
+    {
+        if (!node.parent)
+        {
+            AskToDrain(ue);
+        }
+    }
+}
+
+void
+FlowBearers::AskToDrain(uint32_t ue)
+{
+    if (m_draining.count(ue))
+    {
+        m_tell(ue, FlowSignal{FlowSignal::DRAIN, m_flow.id, m_step, m_endSn});
+    }
+}
+
+bool
+FlowBearers::NoteDrained(uint32_t ue, const FlowSignal& signal)
+{
+    if (signal.step != m_step || m_draining.erase(ue) == 0)
+    {
+        return false; // it crossed a change on the way
+    }
+    for (const uint32_t child : m_forest.at(ue).children)
+    {
+        AskToDrain(child);
+    }
+    return m_draining.empty();
+}
+
+void
+FlowBearers::Release()
+{
+    for (const auto& [ue, member] : m_members)
+    {
+        m_tell(ue, FlowSignal{FlowSignal::RELEASE, m_flow.id});
+    }
+    m_members.clear();
+    m_draining.clear();
+    m_forest.clear();
+    m_committed.clear();
+}
+
+const Forest&
+FlowBearers::GetForest() const
+{
+    return m_forest;
+}
+
+uint32_t
+FlowBearers::GetGroup(const Transmission& transmission) const
+{
+    return m_forest.at(transmission.children.front()).group;
+}
+
+} // namespace ns3::d2d
