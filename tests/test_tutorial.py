@@ -7,21 +7,41 @@ import subprocess
 import sys
 from pathlib import Path
 
-PAGE = (Path(__file__).parents[1] / "docs" / "writing-a-controller.md").read_text(encoding="utf-8")
+DOCS = Path(__file__).parents[1] / "docs"
 
 
-def blocks(language):
-    return re.findall(rf"```{language}\n(.*?)```", PAGE, re.DOTALL)
+def blocks(language, page="writing-a-controller.md"):
+    text = (DOCS / page).read_text(encoding="utf-8")
+    return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
+
+
+def shell(commands, folder):
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    env = {**os.environ, "PATH": path}
+    return subprocess.check_output(["bash", "-e", "-c", commands], cwd=folder, env=env, text=True)
+
+
+def test_a_schedule_controller_in_under_50_lines(tmp_path):
+    code, (commands,) = blocks("python", "schedules.md")[0], blocks("sh", "schedules.md")
+    assert len((code + commands).splitlines()) < 50
+    (tmp_path / "clusters.py").write_text(code)
+    output = shell(commands, tmp_path)
+    clusters, bfs = map(float, re.findall(r"Sidelink share +(\S+)", output))
+    assert clusters > bfs
+    assert re.findall(r"Delivery ratio +(\S+)", output) == ["1.0000"] * 2
+    assert '"transmissions": [{"flow"' in output
+
+
+def test_the_loop_over_a_session(capsys):
+    exec(blocks("python", "schedules.md")[1], {})
+    assert 0 < float(capsys.readouterr().out) < 1
 
 
 def test_from_nothing_to_a_comparison(tmp_path):
     code, (commands,) = blocks("python")[0], blocks("sh")
     assert len((code + commands).splitlines()) < 40
     (tmp_path / "mine.py").write_text(code)
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    output = subprocess.check_output(
-        ["bash", "-e", "-c", commands], cwd=tmp_path, env={**os.environ, "PATH": path}, text=True
-    )
+    output = shell(commands, tmp_path)
     runs = (tmp_path / "results/mine/runs.csv").read_text()
     assert (runs.count(",mine,"), runs.count(",jrw,")) == (3, 3)
     assert re.search(r"Delivery ratio +1\.0000", output)
@@ -36,8 +56,7 @@ def test_the_hand_made_plan_is_one():
 
 
 def test_the_example_of_the_outputs_needs_only_what_a_run_installs(tmp_path):
-    page = (Path(__file__).parents[1] / "docs" / "outputs.md").read_text(encoding="utf-8")
-    code = re.findall(r"```python\n(.*?)```", page, re.DOTALL)[0]
+    code = blocks("python", "outputs.md")[0]
     shutil.copytree(Path(__file__).parent / "data" / "format-1", tmp_path / "results" / "one")
     command = [sys.executable, "-c", "import sys; sys.modules['pandas'] = None\n" + code]
     assert "('non_routable', None): 1" in subprocess.check_output(command, cwd=tmp_path, text=True)
