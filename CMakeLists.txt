@@ -41,6 +41,11 @@ foreach(source IN LISTS scratch_sources)
   add_program(${name} "${source}")
 endforeach()
 
+# build.sh builds the search kernel apart, so that it does not depend on finding ns-3.
+if(SKBUILD)
+  add_subdirectory(pycontroller/kernel)
+endif()
+
 # A wheel holds the same lib/ and include/ as the build directory.
 set(native pycontroller/simulator/_native)
 if(NS3_FROM_WHEEL)

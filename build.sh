@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Sets up .venv and builds the ns-3 module. Set-up messages go to stderr.
+# Sets up .venv and builds the search kernel and the ns-3 module. Messages go to stderr.
 #
 #   ./build.sh              only that
 #   ./build.sh run [ARGS]   then `d2d run ARGS`
@@ -77,7 +77,9 @@ sys.exit(not os.path.isfile(sysconfig.get_path("include") + "/Python.h"))' ||
   "$python" -m pip --version &>/dev/null || "$python" -m ensurepip --upgrade >/dev/null ||
     fail "Python cannot set up pip. Install its venv module (Debian and Ubuntu: apt-get install python3-venv)."
   echo "Installing Python packages. The first time, compiling cppyy takes a few minutes."
-  pip_install --editable "$root$extras"
+  pip_install --editable "$root$extras" 'nanobind>=2.2'
+  # The kernel is built for one version of Python, which a new .venv may have changed.
+  rm -f "$build/kernel/.configured"
   # Its first import writes a precompiled header, which two runs must not do at once.
   "$python" -c 'import cppyy' || fail "cppyy does not load; its reason is above."
   echo "$wanted" >"$stamp"
@@ -90,20 +92,29 @@ has_build_tools() {
   ((major * 100 + minor >= 320))
 }
 
-build_module() {
-  local stamp=$build/.configured wanted="$root ${CXX:-} ${CMAKE_ARGS:-} ${CMAKE_PREFIX_PATH:-}"
+# Configures the project in $1 if need be, and builds its target $3 in $2.
+build_project() {
+  local source=$1 folder=$2 target=$3
+  local stamp=$folder/.configured wanted="$root ${CXX:-} ${CMAKE_ARGS:-} ${CMAKE_PREFIX_PATH:-}"
+  if ! is_done "$stamp" "$wanted" || [[ ! -f $folder/build.ninja ]]; then
+    rm -rf "$stamp" "$folder/CMakeCache.txt" "$folder/CMakeFiles"
+    # shellcheck disable=SC2086  # CMAKE_ARGS is a list of words.
+    cmake -S "$source" -B "$folder" -G Ninja --no-warn-unused-cli \
+      -DPython_EXECUTABLE="$python" ${CMAKE_ARGS:-}
+    echo "$wanted" >"$stamp"
+  fi
+  cmake --build "$folder" --target "$target" |
+    { grep --line-buffered -v -e 'Re-checking globbed' -e 'no work to do' || true; }
+}
+
+build_native() {
   if ! has_build_tools; then
     local PATH=$venv/bin:$PATH
     has_build_tools || pip_install 'cmake>=3.20' ninja
   fi
-  if ! is_done "$stamp" "$wanted" || [[ ! -f $build/build.ninja ]]; then
-    rm -rf "$stamp" "$build/CMakeCache.txt" "$build/CMakeFiles"
-    # shellcheck disable=SC2086  # CMAKE_ARGS is a list of words.
-    cmake -S "$root" -B "$build" -G Ninja -DPython_EXECUTABLE="$python" ${CMAKE_ARGS:-}
-    echo "$wanted" >"$stamp"
-  fi
-  cmake --build "$build" --target "$1" |
-    { grep --line-buffered -v -e 'Re-checking globbed' -e 'no work to do' || true; }
+  # The kernel goes first: it needs no ns-3, and a user of a source tree may have no other.
+  build_project "$root/pycontroller/kernel" "$build/kernel" all
+  build_project "$root" "$build" "$1"
 }
 
 set_up() {
@@ -115,7 +126,7 @@ set_up() {
   # Another run may have created .venv while this one waited.
   base_python=$(find_python)
   install_package "$base_python" "$extras"
-  build_module "$target"
+  build_native "$target"
   exec 9>&-
 }
 

@@ -1,144 +1,165 @@
-"""Prints how good and how fast the built-in controllers are.
+"""Prints how good and how fast the built-in controllers are, beside another checkout if asked.
 
-    python benchmarks/controllers.py [FOLDER]
-
-FOLDER holds frames as NAME.json, and may hold their best-known plans as NAME.plan.json. Times are
-CPU seconds from the gains to the plan, so PREFILT is included. Every plan is checked.
+FOLDER holds frames as NAME.json, and may hold their best-known plans as NAME.plan.json.
+controller_trials.py does the measuring.
 """
 
 from __future__ import annotations
 
 import argparse
+import csv
 import json
-import math
+import os
 import statistics
-import time
-from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import replace
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from pycontroller.controllers import Bfs, Fast, Jrw, Printed
-from pycontroller.problem import Controller, Flow, Frame, InputError, OngoingFlow, Plan, Radio
-
-FRAMES = Path(__file__).parents[1] / "tests" / "data" / "frames"
-RADIO = Radio(widths=(1, 2, 3, 4, 5, 6, 8, 9, 10, 12))
-DEMANDS_RBS = (1, 2, 3, 3, 4, 5, 5, 6)
-LINK_RANGE_M = 427
+HERE = Path(__file__).resolve().parent
 TOLERANCE = 1e-6
 
-
-def decide(controller: Controller, frame: Frame) -> tuple[Plan, float]:
-    gain_db = frame.gain_db.copy()  # A new array, of which nothing is cached.
-    start = time.process_time()
-    fresh = replace(frame, gain_db=gain_db)
-    plan = controller(fresh)
-    seconds = time.process_time() - start
-    fresh.check(plan)
-    assert isinstance(plan, Plan), "the benchmark is of the paper's problem"
-    return replace(plan, objective=fresh.objective(plan)), seconds
+Rows = Iterator[tuple[str, list[str]]]
+"""Each has a label, and a cell for each checkout."""
 
 
-def value(plan: Plan) -> float:
-    assert plan.objective is not None
-    return plan.objective
-
-
-def draw_frame(seed: int, ues: int, radius_m: float, ongoing: int, waiting: int) -> Frame:
-    """UEs in a disc, fourth-power path loss, and the paper's flows among the idle UEs."""
-    rng = np.random.default_rng(seed)
-    places = radius_m * np.sqrt(rng.random(ues)) * np.exp(2j * np.pi * rng.random(ues))
-    distance_m = np.maximum(np.abs(places[:, None] - places), 10)
-    at_range_db = RADIO.link_snr_db + RADIO.noise_dbm_per_rb - RADIO.tx_dbm_per_rb
-    frame = Frame(0, RADIO, at_range_db - 40 * np.log10(distance_m / LINK_RANGE_M))
-
-    def flow(flow_id: int) -> Flow:
-        source, *others = rng.permutation(frame.idle_ues).tolist()
-        count = max(rng.binomial(len(others), 0.1), 1)
-        return Flow(flow_id, source, tuple(others[:count]), int(rng.choice(DEMANDS_RBS)))
-
-    for flow_id in range(ongoing):
-        new = flow(flow_id)
-        demands = {each.id: each for each in (*frame.ongoing, new)}
-        running = tuple(
-            OngoingFlow(f.id, f.source, f.destinations, f.rbs, r.source_set, r.edges, r.grants)
-            for r in Fast()(replace(frame, waiting=(new,))).flows
-            for f in [demands[r.id]]
+def trial(checkout: Path, *arguments: object) -> Any:
+    own_python = checkout / ".venv" / "bin" / "python"
+    command = [own_python if own_python.exists() else sys.executable, HERE / "controller_trials.py"]
+    # Idle BLAS threads spin, which would count as CPU time.
+    variables = os.environ | {"PYTHONPATH": str(checkout), "OPENBLAS_NUM_THREADS": "1"}
+    with tempfile.TemporaryDirectory() as elsewhere:
+        output = subprocess.check_output(
+            [*map(str, command), *map(str, arguments)], env=variables, cwd=elsewhere
         )
-        frame = replace(frame, ongoing=running)
-    return replace(frame, waiting=tuple(flow(ongoing + n) for n in range(waiting)))
+    answer = json.loads(output.splitlines()[-1])
+    if Path(answer["package"]).resolve().parents[1] != checkout:
+        raise SystemExit(f"Python loads {answer['package']}; run ./build.sh in {checkout} first")
+    return answer["result"]
 
 
-def read_folder(folder: Path) -> Iterator[tuple[Frame, Plan | None]]:
-    for path in sorted(folder.glob("*.json")):
-        if not path.name.endswith(".plan.json"):
-            known = path.with_suffix(".plan.json")
-            plan = Plan.from_json(json.loads(known.read_bytes())) if known.exists() else None
-            yield Frame.from_json(json.loads(path.read_bytes())), plan
+def share(count: int, total: int) -> str:
+    return f"{count} of {total} ({count / max(total, 1):.1%})"
 
 
-def print_quality(cases: list[tuple[Frame, Plan | None]]) -> None:
+def times(records: list[Any], percentiles: list[int], key: str = "s") -> str:
+    times_ms = np.percentile([1000 * record[key] for record in records], percentiles)
+    return "; ".join(f"{ms:,.{int(ms < 20)}f} ms" for ms in times_ms)
+
+
+def frames_rows(checkouts: list[Path], args: argparse.Namespace) -> Rows:
     """Best known is the best of the stored plan and of all the controllers' plans."""
-    kinds = {"jrw": Jrw, "fast": Fast, "bfs": Bfs}
-    results = {name: [decide(kind(), frame) for frame, _ in cases] for name, kind in kinds.items()}
+    results = [trial(checkout, "frames", args.folder.resolve()) for checkout in checkouts]
     best = []
-    for n, (frame, stored) in enumerate(cases):
-        plans = [found[n][0] for found in results.values()]
-        if stored is not None:
-            plans.append(replace(stored, objective=frame.objective(stored)))
-        best.append(max(map(value, plans)))
-        if any(plan.bound is not None and plan.bound < best[n] - TOLERANCE for plan in plans):
+    for n, same_frame in enumerate(
+        zip(*(r for each in results for r in each.values()), strict=True)
+    ):
+        plans = [plan for plan in same_frame if plan]
+        best.append(max(plan["objective"] for plan in plans))
+        if any(p["bound"] is not None and p["bound"] < best[n] - TOLERANCE for p in plans):
             raise SystemExit(f"a plan for frame {n} of the folder beats a proven bound")
-    print(f"{len(cases)} frames\n")
-    print("| Controller | Best known | Proven optimal | Median | 99th percentile | Slowest |")
-    print("|---|---|---|---|---|---|")
-    for name, found in results.items():
-        hits = sum(value(p) >= top - TOLERANCE for (p, _), top in zip(found, best, strict=True))
-        proofs = sum(plan.status == "optimal" for plan, _ in found)
-        times_ms = np.percentile([1000 * seconds for _, seconds in found], [50, 99, 100])
-        cells = [f"{count} ({count / len(cases):.0%})" for count in (hits, proofs)]
-        print(f"| `{name}` |", " | ".join(cells + [f"{ms:,.0f} ms" for ms in times_ms]), "|")
+    for name in ("jrw", "fast", "bfs"):
+        own = [each[name] for each in results]
+        hits = [
+            sum(p["objective"] >= top - TOLERANCE for p, top in zip(plans, best, strict=True))
+            for plans in own
+        ]
+        yield f"`{name}`, stored frames: best known", [share(count, len(best)) for count in hits]
+        if name == "jrw":
+            yield "… proven", [share(sum(p["proven"] for p in ps), len(best)) for ps in own]
+        yield "… median time; 99th percentile", [times(plans, [50, 99]) for plans in own]
 
 
-def print_speedup(title: str, frames: list[Frame], limit_s: float) -> None:
-    ratios, tried = [], 0
-    for frame in frames:
-        with suppress(InputError):  # Too large for the printed model.
-            slow, slow_s = decide(Printed(time_limit_s=limit_s), frame)
-            quick, quick_s = decide(Jrw(), frame)
-            tried += 1
-            if slow.status == "optimal":
-                if not math.isclose(value(slow), value(quick), abs_tol=TOLERANCE):
-                    raise SystemExit(f"printed finds {value(slow)}, but jrw {value(quick)}")
-                ratios.append(slow_s / quick_s)
-    line = f"{title}: printed takes {tried} of {len(frames)} and finishes {len(ratios)}"
-    line += f" within {limit_s:g} s"
-    if ratios:
-        line += f"; jrw is {statistics.geometric_mean(ratios):,.0f} times faster (geometric mean)"
-    print(line)
+def thousand_rows(label: str, results: list[Any]) -> Rows:
+    large = [[record for record in each if record["ues"] == 1000] for each in results]
+    yield (
+        f"{label}, unchanged gains: median; slowest",
+        [times(r, [50, 100], "unchanged_s") for r in large],
+    )
+    yield "… new gains", [times(records, [50, 100]) for records in large]
+
+
+def crowd_rows(checkouts: list[Path], args: argparse.Namespace) -> Rows:
+    with (HERE / "data" / "crowd-best.csv").open(encoding="utf-8") as file:
+        known = list(csv.DictReader(file))
+    results = [trial(checkout, "crowd", *(row["seed"] for row in known)) for checkout in checkouts]
+    for group in dict.fromkeys(row["set"] for row in known):
+        shares = [
+            [
+                r["objective"] / float(k["best"])
+                for r, k in zip(each, known, strict=True)
+                if k["set"] == group
+            ]
+            for each in results
+        ]
+        label = f"`fast`, {len(shares[0])} {group} crowd frames: mean share of the best known"
+        yield label, [f"{statistics.mean(each):.1%}" for each in shares]
+    yield from thousand_rows("`fast`, crowds of 1,000 UEs", results)
+
+
+def dense_rows(checkouts: list[Path], args: argparse.Namespace) -> Rows:
+    results = [trial(checkout, "dense", *args.seeds) for checkout in checkouts]
+    means = [statistics.mean(record["objective"] for record in each) for each in results]
+    yield "`fast`, 1,000 UEs in the paper's cell: mean objective", [f"{m:.4f}" for m in means]
+    yield from thousand_rows("…", results)
+
+
+def runs_rows(checkouts: list[Path], args: argparse.Namespace) -> Rows:
+    results = [trial(checkout, "runs", *args.seeds) for checkout in checkouts]
+    sums = [{key: sum(run[key] for run in runs) for key in runs[0]} for runs in results]
+    label = f"`jrw`, runs of seeds {args.seeds[0]} to {args.seeds[-1]}: distinct problems proven"
+    yield label, [share(each["proven"], each["problems"]) for each in sums]
+    yield "… time in the solver, a run", [f"{each['s'] / len(args.seeds):.1f} s" for each in sums]
+
+
+def command_rows(checkouts: list[Path], args: argparse.Namespace) -> Rows:
+    yield "`d2d run`: wall time", [f"{trial(each, 'command')['s']:.1f} s" for each in checkouts]
+
+
+def printed_rows(checkouts: list[Path], args: argparse.Namespace) -> Rows:
+    cells = []
+    for checkout in checkouts:
+        pairs = [
+            pair for pair in trial(checkout, "printed", args.printed_seconds) if pair[0]["proven"]
+        ]
+        if any(abs(slow["objective"] - quick["objective"]) > TOLERANCE for slow, quick in pairs):
+            raise SystemExit("printed and jrw prove different optima")
+        ratios = [slow["s"] / quick["s"] for slow, quick in pairs]
+        cells.append(f"{statistics.geometric_mean(ratios):,.0f} on {len(pairs)}" if pairs else "")
+    yield "`printed`'s time over `jrw`'s at 8 UEs: geometric mean, on so many frames", cells
+
+
+PARTS: dict[str, Callable[[list[Path], argparse.Namespace], Rows]] = {
+    "frames": frames_rows,
+    "crowd": crowd_rows,
+    "dense": dense_rows,
+    "runs": runs_rows,
+    "command": command_rows,
+    "printed": printed_rows,
+}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Measure the built-in controllers.")
-    parser.add_argument("folder", nargs="?", type=Path, default=FRAMES)
+    parser.add_argument("folder", nargs="?", type=Path, default=HERE.parent / "tests/data/frames")
+    parser.add_argument("--against", type=Path, metavar="CHECKOUT", help="another, built checkout")
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
+    parser.add_argument("--first-seed", type=int, default=1, help="of the ten runs and large cells")
     parser.add_argument("--printed-seconds", type=float, default=30, help="its limit per frame")
     args = parser.parse_args()
-    cases = list(read_folder(args.folder))
-    if not cases:
+    args.seeds = range(args.first_seed, args.first_seed + 10)
+    if not any(not path.name.endswith(".plan.json") for path in args.folder.glob("*.json")):
         parser.error(f"{args.folder} holds no frames")
-    small = [draw_frame(seed, 8, 500, 0, 2) for seed in range(12)]
-    small = [frame for frame in small if frame.candidates]
-    # Keeps the imports of SCIP and NetworkX out of the figures.
-    decide(Printed(max_nodes=1), small[0])
-    decide(Bfs(), small[0])
-    print_quality(cases)
-    times = [decide(Fast(), draw_frame(seed, 1260, 1000, seed % 2, 3))[1] for seed in range(10)]
-    print(f"\nfast on 10 frames of 1,260 UEs: median {np.median(times):.2f} s,", end=" ")
-    print(f"slowest {max(times):.2f} s")
-    print_speedup("Seeded frames of 8 UEs", small, args.printed_seconds)
-    print_speedup("The folder's frames", [frame for frame, _ in cases], args.printed_seconds)
+    checkouts = [HERE.parent] + ([args.against.resolve()] if args.against else [])
+    print("| | This checkout |", *(f"{each} |" for each in checkouts[1:]))
+    print("|---" * (1 + len(checkouts)) + "|")
+    for part in args.only:
+        for label, cells in PARTS[part](checkouts, args):
+            print(f"| {label} |", " | ".join(cells), "|", flush=True)
 
 
 if __name__ == "__main__":

@@ -10,7 +10,8 @@ import pytest
 PACKAGE = Path(__file__).parents[1] / "pycontroller"
 MAY_IMPORT = {
     "problem": set(),
-    "controllers": {"problem"},
+    "kernel": set(),
+    "controllers": {"problem", "kernel"},
     "simulator": {"problem", "cppyy"},
     "study": {"problem", "controllers", "simulator"},
     "cli": {"problem", "controllers", "simulator", "study"},

@@ -2,35 +2,45 @@
 
 from __future__ import annotations
 
+from pycontroller import kernel
+from pycontroller.controllers.annealing import anneal
 from pycontroller.controllers.base import BuiltIn, starting_layout
-from pycontroller.controllers.search.planner import Planner
-from pycontroller.controllers.search.router import Tactic
+from pycontroller.controllers.exact.bundle_search import BundleSearch
+from pycontroller.controllers.exact.bundles import list_bundles
+from pycontroller.controllers.exact.routing import Routings
 from pycontroller.problem import Frame, Plan
+from pycontroller.problem.layout import Layout
 
-# Steps of roughly a microsecond, for a cell of up to _PAPER_UES. Larger cells get more.
-_STEPS = 24_000
-_PAPER_UES = 126
-_TACTIC = Tactic(trees=10, beams=3, beam_width=4)
+# The kernel's steps, for the paper's cells and for larger ones.
+_SMALL_CELL_UES = 200
+_SMALL_CELL_STEPS = 1_200_000
+_LARGE_CELL_STEPS = 4_500_000
+
+_MAX_BUNDLES = 32
+_ANNEALING_SHARE = 0.15
 
 
 class Fast(BuiltIn):
-    """A local search and a beam search, within a fixed amount of work. It proves nothing."""
+    """Ruin and recreate, then a short branch and bound, within a fixed amount of work.
+
+    It proves nothing.
+    """
 
     def _decide(self, frame: Frame) -> Plan:
-        return quick_search(frame).best.plan()
+        return quick_search(starting_layout(frame)).plan()
 
 
-def size_factor(frame: Frame) -> float:
-    return max(1, 1.5 * len(frame.gain_db) / _PAPER_UES - 0.5)
-
-
-def quick_search(frame: Frame) -> Planner:
-    planner = Planner(starting_layout(frame))
-    steps = int(_STEPS * size_factor(frame))
-    planner.shrink(steps // 4, groups=8)
-    planner.search(max(steps - planner.effort.steps, steps // 4), _TACTIC)
-    planner.admit_something(steps // 8, _TACTIC)
-    if (left := steps - planner.effort.steps) > steps // 4:
-        planner.shrink(left * 2 // 3, groups=9)
-        planner.search(max(steps - planner.effort.steps, 1000), _TACTIC)
-    return planner
+def quick_search(base: Layout) -> Layout:
+    """`base` holds the ongoing flows."""
+    is_small = len(base.frame.gain_db) <= _SMALL_CELL_UES
+    steps = _SMALL_CELL_STEPS if is_small else _LARGE_CELL_STEPS
+    routings = Routings(base, interference=True)
+    if (
+        not routings.flows
+        or base.idle.bit_count() > kernel.MAX_REGION_UES
+        or list_bundles(routings.flows, _MAX_BUNDLES) is None
+    ):
+        return anneal(base, steps)
+    search = BundleSearch(routings, anneal(base, int(_ANNEALING_SHARE * steps)), _MAX_BUNDLES)
+    search.advance((1 - _ANNEALING_SHARE) * steps)
+    return search.best

@@ -1,35 +1,31 @@
-"""JRW-D2D-MC, the paper's controller, by branch-and-cut."""
+"""JRW-D2D-MC, the paper's controller, solved exactly."""
 
 from __future__ import annotations
 
-from pycontroller.controllers.base import BuiltIn
+from pycontroller.controllers.annealing import anneal
+from pycontroller.controllers.base import BuiltIn, starting_layout
+from pycontroller.controllers.exact.bundle_search import BundleSearch
 from pycontroller.controllers.exact.proof import Proof
-from pycontroller.controllers.fast import quick_search, size_factor
-from pycontroller.controllers.search.router import Tactic
+from pycontroller.controllers.exact.routing import Routings
+from pycontroller.controllers.fast import quick_search
 from pycontroller.problem import Frame, Plan
 from pycontroller.problem.values import number
 
-# Work is counted in steps of roughly a microsecond.
-_SHRINK_STEPS = 60_000
-_SEARCH_STEPS = 40_000
-_SMALL_MODEL_STEPS = 100_000
-_MODEL_STEPS = 1_200_000
+_MAX_BUNDLES = 256
 
-# In variables. A larger model is seldom solved within the budget, so it is not built.
-_SMALL_MODEL = 600
-_LARGE_MODEL = 3_500
+# The kernel's steps, of a few nanoseconds.
+_FIRST_SEARCH_STEPS = 20_000_000
+_ANNEALING_STEPS = 10_000_000
+_SEARCH_STEPS = 200_000_000
 
-_TACTICS = (
-    Tactic(trees=10, beams=3, beam_width=4),
-    Tactic(trees=25, beams=0, beam_width=0),
-    Tactic(trees=3, beams=6, beam_width=10),
-    Tactic(trees=10, beams=2, beam_width=6),
-)
-_ROUNDS = 3
+# SCIP's steps, of about a microsecond, and its largest model in variables. Where the kernel has
+# spent its own steps in vain, SCIP seldom does better, except on a small model.
+_SMALL_MODEL = 100_000, 600
+_LARGE_MODEL = 1_200_000, 3_500
 
 
 class Jrw(BuiltIn):
-    """Solves the paper's problem: a heuristic start, Steiner bounds, then branch-and-cut in SCIP.
+    """Solves the paper's problem: a heuristic start, branch and bound, then branch-and-cut in SCIP.
 
     The plan is valid, no worse than that of `Fast`, and has a proven bound. It is "optimal" unless
     the budget ran out. `effort` scales that budget, which counts work so that results repeat.
@@ -39,15 +35,15 @@ class Jrw(BuiltIn):
         self._effort = number(effort, "effort", 0, 1e6)
 
     def _decide(self, frame: Frame) -> Plan:
-        planner, effort = quick_search(frame), self._effort
-        planner.shrink(_SHRINK_STEPS, groups=11)
-        planner.search(_SEARCH_STEPS // 4, _TACTICS[0])
-        proof = Proof(planner)
-        # A small model is solved sooner than the heuristic would give up on it.
-        proof.advance(int(effort * _SMALL_MODEL_STEPS), _SMALL_MODEL)
-        steps = int(min(effort, 10) * _SEARCH_STEPS * size_factor(frame) ** 0.5)
-        for tactic in _TACTICS * _ROUNDS:
-            if not proof.is_complete():
-                planner.search(steps, tactic)
-        proof.advance(int(effort * _MODEL_STEPS), effort * _LARGE_MODEL)
+        base, effort = starting_layout(frame), self._effort
+        search = BundleSearch(Routings(base, interference=True), quick_search(base), _MAX_BUNDLES)
+        search.advance(effort * _FIRST_SEARCH_STEPS)
+        if frame.rb_floor == "none":
+            search = BundleSearch(Routings(base, interference=False), search.best, _MAX_BUNDLES)
+        if search.open_bundles() or not search.bundles:
+            search.offer(anneal(base, int(effort * _ANNEALING_STEPS), seed=1))
+        steps_left = search.advance(effort * _SEARCH_STEPS)
+        steps, variables = _LARGE_MODEL if steps_left else _SMALL_MODEL
+        proof = Proof(search)
+        proof.advance(effort * steps, effort * variables)
         return proof.plan()

@@ -5,11 +5,10 @@ from dataclasses import replace
 import pytest
 
 from pycontroller.controllers import Bfs, Fast, Jrw, Printed
-from pycontroller.controllers.bounds import probing
 from pycontroller.problem import Flow, Frame, InputError, Radio, Weights
 from support.brute_force import optimum
 from support.frames import chain, crowded_frame, gains, load, small_frame, stored, tight_frame
-from support.proofs import in_one_model, without_heuristic
+from support.proofs import by_kernel, by_scip, in_one_model
 
 floors = pytest.mark.parametrize("rb_floor", ["demand", "none"])
 
@@ -22,13 +21,23 @@ def assert_optimal(frame, controllers, expected):
         assert frame.objective(plan) == pytest.approx(expected, abs=1e-7), controller
 
 
+def assert_kernel_agrees(frame, expected):
+    if frame.rb_floor == "demand":
+        assert_optimal(frame, [by_kernel], expected)
+    else:
+        plan = by_kernel(frame)
+        frame.check(plan)
+        assert plan.bound >= expected - 1e-7
+
+
 @floors
 @pytest.mark.parametrize("seed", range(60))
 def test_small_frames_agree_with_brute_force(seed, rb_floor):
     frame = small_frame(seed, rb_floor)
     expected = optimum(frame)
-    exact = [Jrw(), without_heuristic, in_one_model] + [Printed()] * (seed < 20)
+    exact = [Jrw(), by_scip, in_one_model] + [Printed()] * (seed < 20)
     assert_optimal(frame, exact, expected)
+    assert_kernel_agrees(frame, expected)
     for heuristic in (Fast(), Bfs()):
         plan = heuristic(frame)
         frame.check(plan)
@@ -41,16 +50,16 @@ def test_frames_where_only_a_sum_of_interferers_breaks_a_link(seed, rb_floor):
     frame = crowded_frame(seed, rb_floor)
     expected = optimum(frame)
     assert optimum(frame, summed=False) > expected + 1e-3
-    assert_optimal(frame, [Jrw(), Printed(), without_heuristic, in_one_model], expected)
+    assert_optimal(frame, [Jrw(), Printed(), by_scip, in_one_model], expected)
+    assert_kernel_agrees(frame, expected)
 
 
 @pytest.mark.parametrize("seed", range(100))
-def test_presolve_keeps_the_optimum(seed, monkeypatch):
+def test_presolve_keeps_the_optimum(seed):
     frame = tight_frame(seed)
     expected = optimum(frame)
-    assert_optimal(frame, [without_heuristic], expected)
-    monkeypatch.setattr(probing, "_MAX_STEPS", 1)
-    assert_optimal(frame, [without_heuristic], expected)
+    assert_optimal(frame, [by_scip], expected)
+    assert_kernel_agrees(frame, expected)
 
 
 @pytest.mark.parametrize(
@@ -60,7 +69,7 @@ def test_a_proof_holds_at_any_size_of_the_weights(weights):
     # The RBs of the whole band earn what their sender costs, which leaves the admission.
     flows = [Flow(n, 0, [1], 2) for n in range(3)]
     frame = Frame(0, Radio(rbs=2), chain(2), waiting=flows, weights=Weights(*weights))
-    for controller in (Jrw(), Printed(), without_heuristic, in_one_model):
+    for controller in (Jrw(), Printed(), by_kernel, by_scip, in_one_model):
         plan = controller(frame)
         frame.check(plan)
         assert plan.bound >= weights[1] / 3 * (1 - 1e-5), controller
@@ -72,7 +81,7 @@ def test_the_hop_limit_forces_more_senders():
     links = [(0, 1), (1, 2), (2, 3), (2, 4), (3, 5), (0, 6), (6, 7), (7, 5)]
     gain_db = gains(8, dict.fromkeys(links, 20))
     frame = Frame(0, Radio(rbs=4), gain_db, waiting=[Flow(0, 0, [4, 5], 1)])
-    exact = [Jrw(), Printed(), without_heuristic]
+    exact = [Jrw(), Printed(), by_scip, by_kernel]
     assert_optimal(frame, exact, 1 + 4 / 32 - 4 / 8)
     assert_optimal(replace(frame, beta=0.7), exact, 1 + 5 / 32 - 5 / 8)
 

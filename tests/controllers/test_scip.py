@@ -8,13 +8,12 @@ import threading
 import pyscipopt
 import pytest
 
-from pycontroller.controllers import Jrw
 from pycontroller.controllers.exact import branch_and_cut
 from pycontroller.controllers.exact.sinr_cuts import SinrCuts
 from pycontroller.controllers.scip import Solve
 from support.brute_force import optimum
 from support.frames import crowded_frame, load, small_frame
-from support.proofs import in_one_model
+from support.proofs import by_scip, in_one_model
 
 
 def solver_threads():
@@ -24,7 +23,7 @@ def solver_threads():
 def test_an_error_in_a_plug_in_reaches_the_caller(monkeypatch):
     monkeypatch.setattr(SinrCuts, "violated", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
-        Jrw()(crowded_frame(0, "demand"))
+        by_scip(crowded_frame(0, "demand"))
 
 
 def test_a_failure_to_free_the_model_is_raised_and_does_not_hang(monkeypatch):
@@ -54,7 +53,7 @@ def test_lazy_rows_enter_the_lp_at_once(monkeypatch):
             return added
 
     monkeypatch.setattr(pyscipopt, "Model", Watched)
-    Jrw()(crowded_frame(0, "demand"))
+    by_scip(crowded_frame(0, "demand"))
     assert lazy
     assert all(lazy)
 
@@ -81,7 +80,7 @@ def test_ctrl_c_stops_a_solve_that_would_go_on_for_long(monkeypatch):
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     try:
         with pytest.raises(KeyboardInterrupt):
-            Jrw(effort=1000)(load("d20-light-106")[0])
+            by_scip(load("d20-light-106")[0])
     finally:
         signal.signal(signal.SIGINT, previous)
     for thread in solver_threads():
@@ -98,7 +97,7 @@ def test_no_model_outlives_its_solve(monkeypatch):
             made.append(name)
 
     monkeypatch.setattr(pyscipopt, "Model", Counted)
-    Jrw()(crowded_frame(0, "demand"))
+    by_scip(crowded_frame(0, "demand"))
     for thread in solver_threads():
         thread.join()
     gc.collect()

@@ -7,7 +7,8 @@ from collections.abc import Sequence
 from pycontroller.problem import Flow
 from pycontroller.problem.bitsets import bitset
 
-Bundle = tuple[Flow, ...]
+Bundle = int
+"""Bit n stands for the flow at place n in the list of candidates."""
 
 
 def end_points(flow: Flow) -> int:
@@ -15,11 +16,11 @@ def end_points(flow: Flow) -> int:
 
 
 def list_bundles(flows: Sequence[Flow], most: int) -> list[Bundle] | None:
-    """The non-empty bundles, or None if there are more than `most`."""
-    found: list[tuple[Bundle, int]] = [((), 0)]
-    for flow in flows:
+    """The bundles, from the empty one to the largest. None if there are more than `most`."""
+    found = [(0, 0)]
+    for place, flow in enumerate(flows):
         ends = end_points(flow)
-        found += [((*bundle, flow), used | ends) for bundle, used in found if not used & ends]
-        if len(found) > most + 1:
+        found += [(bundle | 1 << place, used | ends) for bundle, used in found if not used & ends]
+        if len(found) > most:
             return None
-    return [bundle for bundle, _ in found[1:]]
+    return sorted((bundle for bundle, _ in found), key=int.bit_count)

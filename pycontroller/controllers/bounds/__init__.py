@@ -1,1 +1,0 @@
-"""What can be proven about one flow without a MIP."""

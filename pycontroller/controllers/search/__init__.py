@@ -1,1 +1,0 @@
-"""The heuristic search: all of `fast`, and the start of `jrw`."""

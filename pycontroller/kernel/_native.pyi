@@ -1,0 +1,193 @@
+"""The search kernel. UEs are numbered from 0, and powers are multiples of the noise.
+
+Time is a cycle of 16 slots, and a set of slots is a mask. Work is counted in steps of a few
+nanoseconds, so a seed and a number of steps fix a result. A search changes none of its arguments,
+lets other threads run, and ends with KeyboardInterrupt on Ctrl-C. A bad argument raises TypeError
+or ValueError when it is first used.
+"""
+
+from collections.abc import Sequence
+from typing import final
+
+import numpy as np
+from numpy.typing import NDArray
+
+MAX_REGION_UES: int
+"""The most UEs that a `RoutingProblem` may offer to its new trees."""
+MAX_SET_SENDERS: int
+"""The most senders in one half-duplex set that `BranchAndBound` considers."""
+
+@final
+class Channel:
+    """`power[receiver, sender]`, and whether two UEs have a link. Both are copied."""
+
+    def __init__(self, power: NDArray[np.float64], linked: NDArray[np.bool_]) -> None: ...
+
+@final
+class Shape:
+    """One way to carry a flow: slots, a number of RBs, and the SINR that it needs, as a ratio.
+
+    With a width of 0 the sender is silent, and its links need no SINR.
+    """
+
+    def __init__(self, slots: int, width: int, least_sinr: float) -> None: ...
+    @property
+    def slots(self) -> int: ...
+    @property
+    def width(self) -> int: ...
+    @property
+    def least_sinr(self) -> float: ...
+
+@final
+class Transmission:
+    """A sender reaches its children on the RBs from `start` on."""
+
+    def __init__(self, sender: int, children: Sequence[int], shape: Shape, start: int) -> None: ...
+    @property
+    def sender(self) -> int: ...
+    @property
+    def children(self) -> list[int]: ...
+    @property
+    def shape(self) -> Shape: ...
+    @property
+    def start(self) -> int: ...
+
+@final
+class Demand:
+    """A flow to carry. Each sender takes one of the shapes. `reward` is for all destinations."""
+
+    def __init__(
+        self,
+        source: int,
+        destinations: Sequence[int],
+        shapes: Sequence[Shape],
+        max_hops: int,
+        reward: float,
+    ) -> None: ...
+
+@final
+class Prices:
+    """A transmission costs `sender[ue]`, and `block[slot][rb]` for each RB in each of its slots.
+
+    Prices may be negative. An infinite one keeps a UE from sending.
+    """
+
+    def __init__(self, sender: Sequence[float], block: Sequence[Sequence[float]]) -> None: ...
+
+@final
+class Air:
+    """What is on the air. A UE sends one block in a slot, and hears nothing then.
+
+    The slots of each shape must be made of `masks`; the fewer slots they tell apart, the faster
+    the search. If `exclusive`, a UE serves one flow at most, as in the paper.
+    """
+
+    def __init__(
+        self, channel: Channel, rbs: int, masks: Sequence[int], *, exclusive: bool
+    ) -> None: ...
+    def add(self, transmission: Transmission) -> None:
+        """Its UEs must be free in its slots. Its SINR is not checked."""
+
+    def reserve(self, ue: int) -> None:
+        """Keeps a UE out of all new flows."""
+
+def grow_tree(air: Air, demand: Demand, prices: Prices, seed: int) -> list[Transmission]:
+    """One randomised greedy try at a tree that fits and costs less than the reward, or else []."""
+
+def best_cluster(air: Air, demand: Demand, prices: Prices) -> Transmission | None:
+    """The most profitable single transmission that fits, if any has a profit.
+
+    Its sender is the source, or a destination that gets the flow from the cell. Its children are
+    destinations, each of which earns an equal share of the reward.
+    """
+
+@final
+class Ongoing:
+    """A flow that keeps its tree and slots. Its senders get the first of `widths` that fits."""
+
+    def __init__(self, tree: Sequence[Transmission], widths: Sequence[int]) -> None: ...
+
+def ruin_and_recreate(
+    air: Air,
+    ongoing: Sequence[Ongoing],
+    demands: Sequence[Demand],
+    prices: Prices,
+    steps: int,
+    seed: int,
+) -> list[list[Transmission]]:
+    """Maximises rewards less costs. Returns the ongoing trees, then one or [] for each demand.
+
+    The ongoing trees must fit together, and are not part of `air`. Each demand gets a try however
+    few the steps.
+    """
+
+@final
+class Request:
+    """A flow that must be carried, with at least `least_senders` if that much is known.
+
+    With a width of 0, interference is left aside.
+    """
+
+    def __init__(
+        self,
+        source: int,
+        destinations: Sequence[int],
+        width: int,
+        sender_cost: float,
+        least_senders: int,
+    ) -> None: ...
+
+@final
+class RoutingProblem:
+    """The paper's problem for given new flows: disjoint trees over `ues`, at the least cost.
+
+    Each ongoing transmission has the slots 0x00FF or 0xFF00, and its RBs may move.
+    """
+
+    def __init__(
+        self,
+        channel: Channel,
+        rbs: int,
+        least_sinr: float,
+        max_hops: int,
+        ongoing: Sequence[Transmission],
+        ues: Sequence[int],
+        requests: Sequence[Request],
+    ) -> None: ...
+
+@final
+class Routing:
+    @property
+    def trees(self) -> list[list[Transmission]] | None:
+        """A new best solution: all ongoing transmissions, then each request's tree."""
+
+    @property
+    def least_cost(self) -> float:
+        """No solution costs less. It is infinite if none exists."""
+
+    @property
+    def is_finished(self) -> bool:
+        """Whether more steps would add nothing."""
+
+    @property
+    def steps(self) -> int: ...
+
+@final
+class BranchAndBound:
+    """An exhaustive search that can be resumed. Costs within `tolerance` count as equal."""
+
+    def __init__(self, problem: RoutingProblem, tolerance: float, seed: int) -> None: ...
+    def advance(self, cutoff: float, steps: int) -> Routing:
+        """Goes on looking for solutions that cost less than this and all earlier cutoffs."""
+
+@final
+class UsableLinks:
+    @property
+    def arcs(self) -> list[tuple[int, int, int]]:
+        """Parent, child and the parent's half-duplex set."""
+
+    @property
+    def least_senders(self) -> int: ...
+
+def presolve(problem: RoutingProblem, cutoff: float) -> list[UsableLinks] | None:
+    """What each request can use in a solution below the cutoff. None if there surely is none."""

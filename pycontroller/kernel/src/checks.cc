@@ -1,0 +1,191 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#include "checks.h"
+
+#include "exact/half-set.h"
+#include "exact/ue-set.h"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+#include <stdexcept>
+
+namespace kernel
+{
+namespace
+{
+
+/// Sums of such prices stay finite.
+constexpr double MAX_PRICE = 1e100;
+
+bool
+IsPrice(double price)
+{
+    return std::abs(price) <= MAX_PRICE;
+}
+
+void
+CheckGroup(int first, const std::vector<int>& others, const Channel& channel)
+{
+    std::set<int> ues(others.begin(), others.end());
+    ues.insert(first);
+    Require(!others.empty(), "a sender needs a child, and a source a destination");
+    Require(ues.size() == others.size() + 1, "a UE is listed twice");
+    CheckUe(*ues.begin(), channel);
+    CheckUe(*ues.rbegin(), channel);
+}
+
+void
+CheckSinr(double leastSinr)
+{
+    Require(leastSinr > 0 && std::isfinite(leastSinr), "least_sinr must be a positive ratio");
+}
+
+void
+CheckGrant(int start, int width, int rbs)
+{
+    Require(start >= 0 && width >= 0 && width <= rbs && start <= rbs - width && start < rbs,
+            "a grant must lie within the band");
+}
+
+void
+CheckShape(const Shape& shape, int start, const Air& air)
+{
+    Require(shape.slots && air.IsWholePhases(shape.slots),
+            "a shape needs slots that are made of the air's masks");
+    CheckGrant(start, shape.width, air.Rbs());
+    CheckSinr(shape.leastSinr);
+}
+
+} // namespace
+
+void
+Require(bool condition, const char* message)
+{
+    if (!condition)
+    {
+        throw std::invalid_argument(message);
+    }
+}
+
+void
+CheckRbs(int rbs)
+{
+    Require(rbs >= 1 && rbs <= MAX_RBS, "the band must have 1 to 110 RBs");
+}
+
+void
+CheckUe(int ue, const Channel& channel)
+{
+    Require(ue >= 0 && ue < channel.Ues(), "the channel has no such UE");
+}
+
+void
+Check(const Demand& demand, const Air& air)
+{
+    CheckGroup(demand.source, demand.destinations, air.GetChannel());
+    Require(!demand.shapes.empty(), "a demand needs a shape");
+    for (const Shape& shape : demand.shapes)
+    {
+        CheckShape(shape, 0, air);
+    }
+    Require(demand.maxHops >= 1, "max_hops must be at least 1");
+    Require(IsPrice(demand.reward), "a reward must be finite");
+}
+
+void
+Check(const Prices& prices, const Air& air)
+{
+    Require(int(prices.sender.size()) == air.GetChannel().Ues(), "each UE needs a price");
+    for (double price : prices.sender)
+    {
+        Require(IsPrice(price) || price == INFINITY, "a UE's price must be finite, or infinity");
+    }
+    Require(prices.block.size() == CYCLE_SLOTS, "blocks need a row of prices for each of 16 slots");
+    for (const auto& row : prices.block)
+    {
+        Require(int(row.size()) == air.Rbs() && std::all_of(row.begin(), row.end(), IsPrice),
+                "each RB of a slot needs a finite price");
+    }
+}
+
+void
+Check(const Transmission& transmission, const Air& air)
+{
+    const auto& [sender, children, shape, start] = transmission;
+    CheckGroup(sender, children, air.GetChannel());
+    CheckShape(shape, start, air);
+    Require(air.CanSend(sender, shape.slots), "the sender is busy in those slots");
+    for (int child : children)
+    {
+        Require(air.CanListen(child, shape, start), "a child is busy in those slots and RBs");
+    }
+}
+
+void
+Check(const std::vector<Ongoing>& flows, Air air)
+{
+    for (const Ongoing& flow : flows)
+    {
+        Require(!flow.tree.empty() && !flow.widths.empty(), "a flow needs a tree and a width");
+        for (int width : flow.widths)
+        {
+            CheckGrant(0, width, air.Rbs());
+        }
+        for (const Transmission& each : flow.tree)
+        {
+            Check(each, air);
+            air.Add(each);
+        }
+    }
+}
+
+void
+Check(const RoutingProblem& problem)
+{
+    const Channel& channel = *problem.channel;
+    CheckRbs(problem.rbs);
+    CheckSinr(problem.leastSinr);
+    Require(problem.maxHops >= 1, "max_hops must be at least 1");
+    Require(problem.ues.size() <= UeSet::CAPACITY, "the search takes MAX_REGION_UES UEs at most");
+    std::set<int> idle;
+    for (int ue : problem.ues)
+    {
+        CheckUe(ue, channel);
+        Require(idle.insert(ue).second, "a UE is listed twice");
+    }
+    std::set<int> senders[2];
+    for (const auto& [sender, children, shape, start] : problem.ongoing)
+    {
+        CheckGroup(sender, children, channel);
+        CheckGrant(start, shape.width, problem.rbs);
+        Require(shape.width && (shape.slots == HALF_SLOTS[0] || shape.slots == HALF_SLOTS[1]),
+                "an ongoing transmission needs RBs and one half-duplex set");
+        auto& own = senders[shape.slots == HALF_SLOTS[1]];
+        Require(own.insert(sender).second && !idle.count(sender), "a UE is listed twice");
+        Require(own.size() <= HalfSet::CAPACITY, "a set takes MAX_SET_SENDERS senders at most");
+        for (int child : children)
+        {
+            Require(!idle.count(child), "a UE is listed twice");
+            Require(channel.Bearable(sender, child, problem.leastSinr) >= 0,
+                    "the noise alone breaks an ongoing link");
+        }
+    }
+    Require(!problem.requests.empty(), "there must be a request");
+    for (const Request& request : problem.requests)
+    {
+        CheckGroup(request.source, request.destinations, channel);
+        CheckGrant(0, request.width, problem.rbs);
+        Require(IsPrice(request.senderCost), "a sender's cost must be finite");
+        Require(request.leastSenders >= 0 && request.leastSenders <= UeSet::CAPACITY,
+                "least_senders must lie between 0 and MAX_REGION_UES");
+        bool isOwn = idle.erase(request.source);
+        for (int ue : request.destinations)
+        {
+            isOwn &= idle.erase(ue) > 0;
+        }
+        Require(isOwn, "each end point must be one of the UEs, and of one request only");
+    }
+}
+
+} // namespace kernel

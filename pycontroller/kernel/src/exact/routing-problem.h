@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+// The paper's problem for a given set of new flows: carry all of them at the least cost.
+
+#ifndef KERNEL_ROUTING_PROBLEM_H
+#define KERNEL_ROUTING_PROBLEM_H
+
+#include "channel.h"
+#include "model.h"
+
+#include <memory>
+#include <vector>
+
+namespace kernel
+{
+
+/// The slots of the two half-duplex sets.
+constexpr Slots HALF_SLOTS[2] = {0x00FF, 0xFF00};
+
+struct Request
+{
+    int source;
+    std::vector<int> destinations;
+    int width; ///< Of each sender's grant. With 0, interference and sets are left aside.
+    double senderCost;
+    int leastSenders; ///< What is known to be needed.
+};
+
+struct RoutingProblem
+{
+    std::shared_ptr<const Channel> channel;
+    int rbs;
+    double leastSinr;
+    int maxHops;
+    std::vector<Transmission> ongoing; ///< Each is in one half-duplex set. Its start may change.
+    std::vector<int> ues;              ///< Those that the new trees may use, one tree each.
+    std::vector<Request> requests;
+};
+
+} // namespace kernel
+
+#endif

@@ -1,0 +1,79 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+// The plain data that the searches take and return.
+
+#ifndef KERNEL_MODEL_H
+#define KERNEL_MODEL_H
+
+#include <cstdint>
+#include <vector>
+
+namespace kernel
+{
+
+/// Time is a cycle of 16 slots. The paper's half-duplex sets are 0x00FF and 0xFF00.
+using Slots = std::uint16_t;
+constexpr int CYCLE_SLOTS = 16;
+
+/// One way in which a sender can carry a flow.
+struct Shape
+{
+    Slots slots;
+    int width;        ///< In RBs. With none, the sender is silent and its links need no SINR.
+    double leastSinr; ///< As a ratio.
+};
+
+struct Transmission
+{
+    int sender;
+    std::vector<int> children;
+    Shape shape;
+    int start; ///< The first RB.
+};
+
+/// A flow's transmissions. Parents come before their children.
+using Tree = std::vector<Transmission>;
+
+/// A flow to carry.
+struct Demand
+{
+    int source;
+    std::vector<int> destinations;
+    std::vector<Shape> shapes;
+    int maxHops;
+    double reward; ///< For reaching all destinations.
+};
+
+/// A transmission costs its sender's price, and that of each RB in each of its slots.
+struct Prices
+{
+    std::vector<double> sender;             ///< By UE. Infinity keeps a UE from sending.
+    std::vector<std::vector<double>> block; ///< By slot and RB. It may be negative.
+
+    double OfBlocks(const Shape& shape, int start) const
+    {
+        double sum = 0;
+        for (int slot = 0; slot < CYCLE_SLOTS; ++slot)
+        {
+            for (int rb = start; (shape.slots >> slot & 1) && rb < start + shape.width; ++rb)
+            {
+                sum += block[slot][rb];
+            }
+        }
+        return sum;
+    }
+
+    double Of(const Tree& tree) const
+    {
+        double sum = 0;
+        for (const Transmission& each : tree)
+        {
+            sum += sender[each.sender] + OfBlocks(each.shape, each.start);
+        }
+        return sum;
+    }
+};
+
+} // namespace kernel
+
+#endif

@@ -1,0 +1,94 @@
+"""The exact search's bounds and its search for RBs, against enumeration."""
+
+import math
+import random
+from itertools import combinations, product
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from pycontroller import kernel
+from support.air import RBS, Cell, channel_of, height
+
+UES = 13
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_presolve_leaves_exactly_the_senders_of_the_smallest_trees(seed):
+    rng = random.Random(seed)
+    graph = nx.Graph([(ue, rng.randrange(max(ue - 4, 0), ue)) for ue in range(1, UES)])
+    graph.add_edges_from(rng.sample(list(combinations(range(UES), 2)), 6))
+    destinations = rng.sample(range(1, UES), 7)
+    for size in range(UES):
+        smallest = [
+            senders
+            for relays in combinations(range(1, UES), size)
+            if all((senders := {0, *relays}) & set(graph[ue]) for ue in destinations)
+            and nx.is_connected(graph.subgraph(senders))
+        ]
+        if smallest:
+            break
+    fewest = len(smallest[0])
+    request = kernel.Request(0, destinations, 0, 1, 1)
+    channel = channel_of(UES, graph.edges)
+    problem = kernel.RoutingProblem(channel, 1, 4, UES, [], range(UES), [request])
+    assert kernel.presolve(problem, fewest) is None
+    (links,) = kernel.presolve(problem, fewest + 0.5)
+    assert links.least_senders == fewest
+    assert {parent for parent, _, _ in links.arcs} == set().union(*smallest)
+    routing = kernel.BranchAndBound(problem, 1e-9, seed).advance(math.inf, 10**9)
+    assert (routing.is_finished, routing.least_cost) == (True, fewest)
+    assert {each.sender for each in routing.trees[1]} in smallest
+    height(routing.trees[1], 0, destinations)
+
+
+def crowded_links(seed, pairs=5):
+    """Links 2n -> 2n + 1 in one set, of which some are rivals and others add up to one."""
+    cell, rng = Cell(seed, ues=2 * pairs + 2), np.random.default_rng(seed)
+    cell.power = rng.choice([0, 1.5, 2.5, 9], cell.power.shape, p=[0.2, 0.3, 0.3, 0.2])
+    cell.power[-2:] = cell.power[:, -2:] = 0
+    for ue in range(0, cell.ues, 2):
+        cell.power[ue, ue + 1] = cell.power[ue + 1, ue] = 17
+    cell.linked = cell.power == 17
+    return cell, rng.integers(2, 4, pairs).tolist()
+
+
+def test_rbs_are_found_exactly_if_some_exist():
+    verdicts = []
+    for seed in range(40):
+        cell, widths = crowded_links(seed)
+        options = [
+            [
+                kernel.Transmission(2 * n, [2 * n + 1], kernel.Shape(0x00FF, width, 4), start)
+                for start in range(RBS - width + 1)
+            ]
+            for n, width in enumerate(widths)
+        ]
+        partial = [()]
+        for own in options:
+            partial = [(*p, t) for p, t in product(partial, own) if cell.fits([*p, t], slots=1)]
+        apart = [cell.ues - 2, cell.ues - 1]
+        problem = kernel.RoutingProblem(
+            kernel.Channel(cell.power, cell.linked),
+            RBS,
+            4,
+            1,
+            [own[0] for own in options],
+            apart,
+            [kernel.Request(apart[0], apart[1:], 1, 1, 1)],
+        )
+        routing = kernel.BranchAndBound(problem, 1e-9, 0).advance(math.inf, 10**9)
+        assert routing.least_cost == (1 if partial else math.inf)
+        assert not partial or cell.fits(routing.trees[0])
+        verdicts.append(bool(partial))
+    assert 10 <= sum(verdicts) <= 30
+
+
+def test_a_set_that_is_full_leaves_the_problem_open_and_not_infeasible():
+    ues = 2 * kernel.MAX_SET_SENDERS + 3
+    channel = channel_of(ues, [(ue, ue + 1) for ue in range(ues - 1)])
+    request = kernel.Request(0, [ues - 1], 1, 1, 1)
+    problem = kernel.RoutingProblem(channel, 4, 4, ues, [], range(ues), [request])
+    routing = kernel.BranchAndBound(problem, 1e-9, 0).advance(math.inf, 10**9)
+    assert (routing.trees, routing.is_finished, routing.least_cost) == (None, True, ues - 1)
