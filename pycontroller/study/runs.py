@@ -6,7 +6,7 @@ import shutil
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
-from pycontroller.problem import Controller, Frame, InputError, Plan
+from pycontroller.problem import Controller, Frame, InputError, Plan, Schedule
 from pycontroller.recordings import RECORDINGS
 from pycontroller.simulator import simulate
 from pycontroller.simulator.inputs import Scenario
@@ -23,7 +23,6 @@ from pycontroller.study.identity import run_id, settings_of
 from pycontroller.study.tables import TABLE_FILES, RunRow, context_row, writing_tables
 
 RESULT_FILE = "result.json"
-"""What a run can record, and its name in the folder."""
 
 
 def run_and_save(
@@ -53,9 +52,9 @@ def run_and_save(
         shutil.rmtree(staging, ignore_errors=True)
         (staging / "frames").mkdir(parents=True)
 
-        def save_frame(frame: Frame, plan: Plan) -> None:
+        def save_frame(frame: Frame, decision: Plan | Schedule) -> None:
             write_json(staging / "frames" / f"{frame.index:06}.json", frame.to_json())
-            write_json(staging / "frames" / f"{frame.index:06}.plan.json", plan.to_json())
+            write_json(staging / "frames" / f"{frame.index:06}.plan.json", decision.to_json())
 
         try:
             result = simulate(
@@ -101,13 +100,13 @@ def load_named_run(folder: Path) -> tuple[str, Result]:
         return str(data["controller"]), result
 
 
-def saved_frames(folder: Path) -> Iterator[tuple[Frame, Plan]]:
+def saved_frames(folder: Path) -> Iterator[tuple[Frame, Plan | Schedule]]:
     """The recorded decisions, in order."""
     for path in sorted((folder / "frames").glob("[0-9]*.plan.json")):
         frame_path = path.with_name(path.name.replace(".plan", ""))
-        frame_data, plan_data = read_json(frame_path), read_json(path)
+        frame_data, data = read_json(frame_path), read_json(path)
         with parsing(frame_path):
             frame = Frame.from_json(frame_data)
         with parsing(path):
-            plan = Plan.from_json(plan_data)
-        yield frame, plan
+            decision = Schedule.from_json(data) if "transmissions" in data else Plan.from_json(data)
+        yield frame, decision

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import fields
 from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from pycontroller.problem.flows import Edge
 from pycontroller.simulator.result import LOSS_CAUSES, FlowRecord, Result
 from pycontroller.study.files import FORMAT, Row, table
+from pycontroller.study.forests import cell_fed, trees_of
 
 TABLE_FILES = ("runs.csv", "runs.json", "flows.csv", "flows.json", "tree_hops.csv", "timing.csv")
 STATES = ("arriving", "non_routable", "waiting", "candidate", "scheduled", "leaving", "finished")
@@ -23,6 +25,7 @@ _FLOW_COLUMNS = [
     *(f"{state}_s" for state in STATES),
     *("tree", "source_set", "height", "sent_sidelink", "sent_cell"),
     *("copies_expected", "copies_delivered", "copies_queued", *_LOST, "mean_delay_ms"),
+    *("trees", "cell_fed", "kept", "delivered_sidelink"),
 ]
 _HOP_COLUMNS = ["flow", "parent", "child", "delivered", *_LOST, "mean_delay_ms", "mean_sinr_db"]
 
@@ -73,14 +76,21 @@ def _losses(lost: Mapping[str, int]) -> Row:
     return {f"lost_{cause}": lost.get(cause, 0) for cause in LOSS_CAUSES}
 
 
+def _edges_text(edges: Iterable[Edge]) -> str:
+    return " ".join(f"{parent}>{child}" for parent, child in edges)
+
+
 def _flow_row(flow: FlowRecord) -> Row:
+    trees = trees_of(flow)
     return {
         **vars(flow),
         "flow": flow.id,
         "destinations": " ".join(map(str, flow.destinations)),
         "states": " ".join(f"{state}@{round(time_s, 9)}" for state, time_s in flow.states),
         **{f"{state}_s": time_s for state, time_s in reversed(flow.states)},
-        "tree": " ".join(f"{hop.parent}>{hop.child}" for hop in flow.hops),
+        "tree": _edges_text(trees[0][1]) if trees else "",
+        "trees": "; ".join(f"{round(t, 9)}: {_edges_text(edges) or 'none'}" for t, edges in trees),
+        "cell_fed": " ".join(map(str, cell_fed(flow))),
         "copies_expected": flow.sent * len(flow.destinations),
         "copies_delivered": flow.delivered,
         "copies_queued": flow.queued,

@@ -2,10 +2,7 @@
 
 import html
 import json
-import os
 import re
-import shutil
-import subprocess
 
 import pytest
 
@@ -13,27 +10,15 @@ from pycontroller import InputError
 from pycontroller.cli.main import main
 from pycontroller.controllers import Bfs
 from pycontroller.study import run_and_save, write_report
+from support.browser import browse
 from support.study import CHAIN
 
 NAME = "</script><b>=1+1"
-BROWSER = shutil.which("chromium") or shutil.which("chromium-browser")
-PROBE = """<script>
-const seen = [];
-const texts = (selector) => [...document.querySelectorAll(selector)].map((e) => e.textContent);
-const look = () => seen.push({
-  clock: texts("#clock")[0], nodes: texts("#cell .node title"), grants: texts(".grant title"),
-  waiting: texts("#waiting td"), story: texts("#story td"),
-  x: [...document.querySelectorAll("#cell .ue")].map((e) => +e.getAttribute("cx")),
-});
-const press = (key) => document.dispatchEvent(new KeyboardEvent("keydown", {key}));
+STEPS = """
 look();
-press("ArrowRight");
-document.querySelector("#trees .flow").click();
-look();
-press("End");
-look();
-document.body.textContent = JSON.stringify(seen);
-</script>"""
+press("ArrowRight"); click("#trees .flow"); look();
+press("End"); look();
+"""
 
 
 @pytest.fixture(scope="module")
@@ -62,22 +47,15 @@ def test_the_data_of_a_frame(pages):
     data = json.loads(re.search('id="run-data">(.*?)</script>', pages["recorded"].read_text())[1])
     frame = data["frames"]["7"]
     assert data["links"][frame["links"]] == [0, 1, 1, 2]
-    assert [route["edges"] for route in frame["flows"]] == [[[0, 1], [1, 2]]]
+    sent = data["schedules"][frame["schedule"]]
+    assert [(each["sender"], each["children"]) for each in sent] == [(0, [1]), (1, [2])]
+    assert sorted(sent[0]["slots"] + sent[1]["slots"]) == list(range(16))
     assert frame["waiting"] == [[1, "source_busy"]]
 
 
-@pytest.mark.skipif(BROWSER is None, reason="needs Chromium")
 @pytest.mark.parametrize("kind", ["recorded", "plain"])
 def test_in_a_browser(pages, tmp_path, kind):
-    probed = tmp_path / "probed.html"
-    probed.write_text(pages[kind].read_text().replace("</body>", PROBE + "</body>"))
-    flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
-    flags += ["--disable-background-networking", "--disable-component-update", "--dump-dom"]
-    flags += [f"--user-data-dir={tmp_path / 'profile'}", *["--no-sandbox"] * (os.geteuid() == 0)]
-    done = subprocess.run(
-        [BROWSER, *flags, probed.as_uri() + "#7"], capture_output=True, text=True, timeout=120
-    )
-    at_7, at_8, at_end = json.loads(html.unescape(re.search(r"<body>(\[.*\])", done.stdout)[1]))
+    at_7, at_8, at_end = browse(pages[kind], STEPS, tmp_path, 7)
 
     assert re.fullmatch(r"Frame 7 of \d+ · 0.28 s · set 1 sends", at_7["clock"])
     assert re.fullmatch(r"Frame 8 of \d+ · 0.32 s · set 0 sends", at_8["clock"])

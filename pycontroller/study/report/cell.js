@@ -16,28 +16,80 @@ function positionAt(ue, time_s) {
   return [x0 + share * (x1 - x0), y0 + share * (y1 - y0)];
 }
 
-function arrow([x0, y0], [x1, y1], colour, sending) {
+const isPresent = (ue, time_s) =>
+  run.presence[ue]?.some(([from, to]) => from <= time_s && time_s <= to) ?? true;
+
+// Flows that share a link take lanes beside each other.
+function arrow([x0, y0], [x1, y1], colour, sending, lane) {
   const length = Math.hypot(x1 - x0, y1 - y0);
   const tip = Math.max(length - 6, 0);
   const degrees = (Math.atan2(y1 - y0, x1 - x0) * 180) / Math.PI;
-  return svg("g", { class: "edge", transform: `translate(${x0} ${y0}) rotate(${degrees})` },
+  const transform = `translate(${x0} ${y0}) rotate(${degrees}) translate(0 ${5 * lane})`;
+  return svg("g", { class: "edge", transform },
     svg("path", { d: `M0 0H${Math.max(tip - 6, 0)}`, stroke: colour,
       "stroke-width": sending ? 2.4 : 1.4, "stroke-dasharray": sending ? "none" : "4 3" }),
     svg("path", { d: `M${tip} 0l-8 -3.5v7z`, fill: colour }));
 }
 
-function treeNode(flow, ue, set, [x, y]) {
+// A UE's second flow is an outline around its first, and so on outwards.
+function treeNode(tree, ue, sending, layer, [x, y]) {
+  const { flow, sets } = tree;
   const colour = colourOf(flow.id);
-  const paint = { class: "node", "data-ue": ue, "data-set": set, stroke: colour,
-    "stroke-width": 1.8, fill: set === 0 ? colour : "#fff" };
-  const title = (role) => svg("title", {}, `UE ${ue}: ${role} of flow ${flow.id}, set ${set}`);
+  const paint = { class: "node", "data-ue": ue, stroke: colour, "stroke-width": 1.8,
+    fill: layer ? "none" : sending ? colour : "#fff" };
+  const title = (role) => svg("title", {}, `${ueName(ue)}: ${role} of flow ${flow.id}` +
+    (sets ? `, set ${sets.get(ue)}` : "") + (tree.fed.includes(ue) ? ", fed by the cell" : ""));
+  const r = 5.5 + 3 * layer;
   if (ue === flow.source) {
-    return svg("rect", { x: x - 6, y: y - 6, width: 12, height: 12, ...paint }, title("source"));
+    return svg("rect", { x: x - r, y: y - r, width: 2 * r, height: 2 * r, ...paint }, title("source"));
   }
   if (flow.destinations.includes(ue)) {
-    return svg("circle", { cx: x, cy: y, r: 5, ...paint }, title("destination"));
+    return svg("circle", { cx: x, cy: y, r: r - 0.5, ...paint }, title("destination"));
   }
-  return svg("path", { d: `M${x} ${y - 5.5}l5.5 5.5l-5.5 5.5l-5.5 -5.5z`, ...paint }, title("relay"));
+  const d = r + layer;
+  return svg("path", { d: `M${x} ${y - d}l${d} ${d}l${-d} ${d}l${-d} ${-d}z`, ...paint }, title("relay"));
+}
+
+// A small eNB under a UE that the cell feeds, one for each flow.
+function feedMark(flow, ue, nth, [x, y]) {
+  return svg("path", { class: "fed", d: `M${x + 7 * nth} ${y + 7}l3.5 7h-7z`, fill: colourOf(flow.id) },
+    svg("title", {}, `The cell feeds ${ueName(ue)} with flow ${flow.id}`));
+}
+
+// Returns how often each key has come before.
+function counter() {
+  const counts = new Map();
+  return (key) => counts.set(key, (counts.get(key) ?? -1) + 1).get(key);
+}
+
+function drawnTrees(frame, selected, at) {
+  const [layerOf, laneOf, nthFeed] = [counter(), counter(), counter()];
+  const now = new Set(frame.sent.filter((each) => sendsIn(each, frame.index)));
+  const sending = new Set([...now].map((each) => each.sender));
+  const chosen = frame.trees.find((tree) => tree.flow === selected);
+  const others = frame.trees.filter((tree) => tree !== chosen);
+  const groups = [chosen ?? [], others].flat().map((tree) => {
+    const { flow } = tree;
+    const arrows = tree.sent.map((each) => each.children.map((child) => {
+      const nth = laneOf(String([each.sender, child].sort()));
+      const lane = (nth % 2 ? nth + 1 : -nth) / 2 * (each.sender < child ? 1 : -1);
+      return arrow(at[each.sender], at[child], colourOf(flow.id), now.has(each), lane);
+    }));
+    const nodes = [...tree.depths.keys()].map((ue) =>
+      treeNode(tree, ue, sending.has(ue), layerOf(ue), at[ue]));
+    const marks = tree.fed.map((ue) => feedMark(flow, ue, nthFeed(ue), at[ue]));
+    const style = { class: "flow", "data-flow": flow.id, opacity: chosen && tree !== chosen ? 0.25 : 1 };
+    return [svg("g", style, arrows), svg("g", style, nodes, marks)];
+  }).reverse();
+  return [groups.map(([arrows]) => arrows), groups.map(([, nodes]) => nodes)];
+}
+
+// The chosen flow's way through the cell: up from its source, and down to each UE that is fed.
+function cellPaths(frame, flow, at) {
+  const fed = frame.trees.find((tree) => tree.flow === flow)?.fed ??
+    (frame.onCell.includes(flow) ? flow.destinations : []);
+  const d = (fed.length ? [flow.source, ...fed] : []).map((ue) => `M0 0L${at[ue]}`).join("");
+  return svg("path", { id: "feeds", d, stroke: "#444", "stroke-dasharray": "1 3", fill: "none" });
 }
 
 function backdrop() {
@@ -49,7 +101,8 @@ function backdrop() {
   ];
 }
 
-function drawCell(index, frame, selected) {
+function drawCell(frame, selected) {
+  const { index } = frame;
   const at = run.positions.map((_, ue) => {
     const [x, y] = positionAt(ue, index * run.period_s);
     return [x * pixelsPerMetre, -y * pixelsPerMetre];
@@ -57,18 +110,10 @@ function drawCell(index, frame, selected) {
   // No decision is made for frame 0, so it borrows the first links that were recorded.
   const links = run.links[frame.links ?? 0] ?? [];
   const d = links.map((ue, i) => (i % 2 ? "L" : "M") + at[ue].map((v) => v.toFixed(1))).join("");
-  const label = (ue) => svg("text", { x: at[ue][0] + 7, y: at[ue][1] - 5 }, String(ue));
-  const labelled = new Set(at.length <= 40 ? at.keys() : []);
-
-  const trees = frame.flows.map((route) => {
-    const flow = flowById.get(route.id);
-    const sets = setsOf(route);
-    for (const ue of sets.keys()) labelled.add(ue);
-    return svg("g", { class: "flow", "data-flow": flow.id },
-      route.edges.map(([parent, child]) =>
-        arrow(at[parent], at[child], colourOf(flow.id), sets.get(parent) === index % 2)),
-      [...sets].map(([ue, set]) => treeNode(flow, ue, set, at[ue])));
-  });
+  const label = (ue) => svg("text", { x: at[ue][0] + 8, y: at[ue][1] - 7 }, String(ue));
+  const present = [...at.keys()].filter((ue) => isPresent(ue, index * run.period_s));
+  const inTrees = frame.trees.flatMap((tree) => [...tree.depths.keys()]);
+  const labelled = new Set(present.length <= 40 ? present : new Set(inTrees).size <= 120 ? inTrees : []);
 
   // The chosen flow's endpoints are ringed, so that one can see what keeps it waiting.
   const rings = (selected ? [selected.source, ...selected.destinations] : []).map((ue, i) => {
@@ -81,7 +126,7 @@ function drawCell(index, frame, selected) {
     backdrop(),
     svg("path", { id: "links", d, stroke: "#d9dee4", "stroke-width": 0.6, fill: "none" }),
     svg("path", { d: "M0 -9l7 14h-14z", fill: "#222" }, svg("title", {}, "eNB")),
-    at.map(([cx, cy], ue) => svg("circle", { class: "ue", cx, cy, r: 2.6, fill: "#8d949c" },
-      svg("title", {}, `UE ${ue}`))),
-    trees, rings, [...labelled].map(label)));
+    present.map((ue) => svg("circle", { class: "ue", cx: at[ue][0], cy: at[ue][1], r: 2.6,
+      fill: "#8d949c" }, svg("title", {}, ueName(ue)))),
+    cellPaths(frame, selected, at), drawnTrees(frame, selected, at), rings, [...labelled].map(label)));
 }

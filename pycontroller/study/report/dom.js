@@ -6,7 +6,7 @@ const recorded = Object.keys(run.frames).length > 0;
 
 function fill(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
-  for (const child of children.flat()) node.append(child);
+  for (const child of children.flat(Infinity)) node.append(child);
   return node;
 }
 
@@ -23,49 +23,29 @@ function table(heading, rows) {
   return html("table", {}, line("th", heading), rows.map((row) => line("td", row)));
 }
 
-// When a flow waited, was on the sidelink and was left to the cell, as [from, to] in seconds.
-function phasesOf(flow) {
-  const at = (state) => flow.states.find(([name]) => name === state)?.[1];
-  const scheduled = at("scheduled");
-  const left = at("leaving") ?? at("non_routable");
-  const decided = Math.max(scheduled ?? left ?? flow.start_s, flow.start_s);
-  const end = (flow.wait_ms == null ? decided : flow.start_s + flow.wait_ms / 1000) + flow.duration_s;
-  const phases = { waiting: [flow.start_s, decided] };
-  if (scheduled === undefined) phases.cell = [decided, end];
-  else {
-    phases.sidelink = [scheduled, left ?? at("finished") ?? end];
-    if (left < end) phases.cell = [left, end];
-  }
-  return phases;
+// Such as "0–3, 8" for sorted numbers.
+function spans(numbers) {
+  const firsts = numbers.filter((n, i) => numbers[i - 1] !== n - 1);
+  const lasts = numbers.filter((n, i) => numbers[i + 1] !== n + 1);
+  return firsts.map((n, i) => (n === lasts[i] ? `${n}` : `${n}–${lasts[i]}`)).join(", ");
 }
 
-// Trees that are on the air together get different colours, while the palette lasts.
+const range = (from, count) => Array.from({ length: count }, (_, i) => from + i);
+const ueName = (ue) => `UE ${ue}` + (run.names ? ` (${run.names[ue]})` : "");
+
+// Flows that are on the air together get different colours, while the palette lasts.
 const PALETTE = ["#0072b2", "#d55e00", "#009e73", "#b0509a", "#b8860b", "#5b4bc4", "#0f99b5",
   "#c2185b", "#6b8e23", "#8c564b", "#24425c", "#3d7a4a"];
 const GREY = "#777";
+const sidelinkPhases = (flow) => flow.phases.filter((phase) => phase.kind === "sidelink");
+const offloaded = run.flows.filter((flow) => sidelinkPhases(flow).length)
+  .sort((a, b) => sidelinkPhases(a)[0].from_s - sidelinkPhases(b)[0].from_s);
 {
   const freeAt = PALETTE.map(() => -Infinity);
-  for (const flow of run.flows) flow.phases = phasesOf(flow);
-  const offloaded = run.flows.filter((flow) => flow.phases.sidelink);
-  for (const flow of offloaded.sort((a, b) => a.phases.sidelink[0] - b.phases.sidelink[0])) {
+  for (const flow of offloaded) {
     const i = freeAt.indexOf(Math.min(...freeAt));
-    freeAt[i] = flow.phases.sidelink[1];
+    freeAt[i] = sidelinkPhases(flow).at(-1).to_s;
     flow.colour = PALETTE[i];
   }
 }
 const colourOf = (id) => flowById.get(id).colour ?? GREY;
-
-const edgesOf = (flow) => flow.hops.map((hop) => [hop.parent, hop.child]);
-
-// Each UE of a tree with its depth, from the source outwards.
-function depthsOf(route) {
-  const depths = new Map([[flowById.get(route.id).source, 0]]);
-  for (const [ue, depth] of depths) {
-    for (const [parent, child] of route.edges) if (parent === ue) depths.set(child, depth + 1);
-  }
-  return depths;
-}
-
-function setsOf(route) {
-  return new Map([...depthsOf(route)].map(([ue, depth]) => [ue, (route.source_set + depth) % 2]));
-}

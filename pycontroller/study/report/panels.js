@@ -1,10 +1,12 @@
-// Beside the map: the trees, the RB grid and the waiting flows. Below it: one flow's story.
+// Beside the map: the trees and the other flows. Below it: one flow's story.
 
 const WHY = {
   source_busy: "its source is busy",
   destination_busy: "a destination is busy",
   no_idle_route: "no route over idle UEs",
   not_admitted: "a candidate, but not admitted",
+  not_listed: "the schedule leaves it out",
+  to_cell: "the schedule sends it to the cell",
 };
 
 function chip(id) {
@@ -14,75 +16,56 @@ function chip(id) {
 
 function describe(id) {
   const flow = flowById.get(id);
-  return [chip(id), String(flow.source), String(flow.destinations.length), fixed(flow.demand_rbs, 0)];
+  const size = onlyPlans ? fixed(flow.demand_rbs, 0) : String(flow.kbps);
+  return [chip(id), String(flow.source), String(flow.destinations.length), size];
 }
 
-const FLOW_HEADING = ["flow", "source", "destinations", "RBs"];
+const FLOW_HEADING = ["flow", "source", "destinations", onlyPlans ? "RBs" : "kbps"];
 
-function drawTrees(frame) {
-  const rows = frame.flows.map((route) => [
-    ...describe(route.id),
-    String(Math.max(...depthsOf(route).values())),
-    String(new Set(route.edges.map(([parent]) => parent)).size),
-    frame.admitted.includes(route.id) ? "new" : "",
+// What is new in a tree since the frame before.
+function news(tree, before) {
+  const old = before.trees.find((other) => other.flow === tree.flow);
+  if (!old) return before.onCell.includes(tree.flow) ? "from the cell" : "new";
+  if (linksOf(old) !== linksOf(tree)) return "new links";
+  return JSON.stringify(old.sent) === JSON.stringify(tree.sent) ? "" : "new grants";
+}
+
+function transmissionsTable(tree) {
+  const rows = tree.sent.map((each) => [
+    `${each.sender} → ${each.children.join(", ")}`,
+    run.slots_known ? spans(each.slots) : `set ${halfOf(each.slots[0])}`,
+    spans(range(each.start, each.count)) || "none",
+    String(each.mcs),
   ]);
+  return table(["in this frame's decision", "slots", "RBs", "MCS"], rows);
+}
+
+function drawTrees(frame, before, selected) {
+  const rows = frame.trees.map((tree) => [
+    ...describe(tree.flow.id),
+    String(Math.max(...tree.depths.values())),
+    String(new Set(tree.sent.map((each) => each.sender)).size),
+    ...(anyFed ? [String(tree.fed.length)] : []),
+    news(tree, before),
+  ]);
+  const heading = [...FLOW_HEADING, "hops", "senders", ...(anyFed ? ["cell-fed"] : []), ""];
+  const reasons = new Map((frame.released ?? []).map(({ id, reason }) => [id, `: ${reason}`]));
+  const left = before.trees.map((tree) => tree.flow).filter((flow) =>
+    reasons.has(flow.id) || flow.trees.some(([first, edges]) => first === frame.index && !edges.length));
   const bound = frame.bound == null ? "" : `, bound ${fixed(frame.bound, 4)}`;
+  const chosen = frame.trees.find((tree) => tree.flow === selected);
   byId("trees").replaceChildren(
-    rows.length ? table([...FLOW_HEADING, "hops", "senders", ""], rows) : note("None."),
-    ...(frame.released ?? []).map(({ id, reason }) => html("p", {}, chip(id), ` released: ${reason}`)),
+    rows.length ? table(heading, rows) : note("None."),
+    ...left.map(({ id }) => html("p", {}, chip(id), ` released${reasons.get(id) ?? ""}`)),
     frame.objective == null ? ""
       : note(`Objective ${fixed(frame.objective, 4)}${bound}: ${frame.status}.`));
+  byId("sent").replaceChildren(chosen && frame.recorded ? transmissionsTable(chosen) : "");
 }
 
-// Grants that share RBs go into different rows.
-function packRows(grants) {
-  const rows = [];
-  for (const grant of grants.sort((a, b) => a.start - b.start)) {
-    const row = rows.find((r) => r.at(-1).start + r.at(-1).count <= grant.start);
-    if (row) row.push(grant);
-    else rows.push([grant]);
-  }
-  return rows.length ? rows : [[]];
-}
-
-function drawGrid(index, frame) {
-  if (!recorded) return byId("grid").replaceChildren(note("Not recorded."));
-  const grants = frame.flows.flatMap((route) => {
-    const sets = setsOf(route);
-    return route.grants.map((grant) => ({ ...grant, id: route.id, set: sets.get(grant.ue) }));
-  });
-  const [left, step, width] = [56, 20, 500 / run.rbs];
-  const rbs = [...Array(run.rbs).keys()];
-  const centred = (x, y, text, style = "") =>
-    svg("text", { x, y, "text-anchor": "middle", style }, text);
-  const parts = rbs.map((rb) => centred(left + (rb + 0.5) * width, 10, String(rb)));
-  let top = 15;
-  for (const set of [0, 1]) {
-    const sending = set === index % 2;
-    const rows = packRows(grants.filter((grant) => grant.set === set && grant.count > 0));
-    const height = Math.max(rows.length, 2) * step;
-    parts.push(
-      svg("text", { y: top + 14, style: sending ? "font-weight:700" : "" }, `set ${set}`),
-      svg("text", { y: top + 27 }, sending ? "sends" : "listens"),
-      ...rbs.map((rb) =>
-        svg("rect", { x: left + rb * width, y: top, width, height, fill: "#f3f4f6", stroke: "#fff" })));
-    rows.forEach((row, i) => {
-      for (const { id, ue, start, count } of row) {
-        const [x, y] = [left + start * width, top + i * step];
-        parts.push(svg("g", { class: "flow grant", "data-flow": id, opacity: sending ? 1 : 0.55 },
-          svg("title", {}, `UE ${ue}, set ${set}: RBs ${start} to ${start + count - 1}`),
-          svg("rect", { x: x + 1, y: y + 1, width: count * width - 2, height: step - 2, rx: 2,
-            fill: colourOf(id) }),
-          centred(x + (count * width) / 2, y + 14, count > 1 ? `UE ${ue}` : `${ue}`, "fill:#fff")));
-      }
-    });
-    top += height + 8;
-  }
-  const starved = frame.flows.flatMap((route) =>
-    [...new Set(route.edges.map(([parent]) => parent))]
-      .filter((ue) => !route.grants.some((grant) => grant.ue === ue && grant.count > 0)));
-  byId("grid").replaceChildren(svg("svg", { viewBox: `0 0 560 ${top}` }, parts),
-    starved.length ? note(`Senders without any RB: ${starved.join(", ")}.`) : "");
+function drawOnCell(frame) {
+  const chips = frame.onCell.map((flow) => [chip(flow.id), " "]);
+  byId("on-cell").replaceChildren(run.mode === "d2d" ? ""
+    : html("div", {}, html("h2", {}, "On the cell alone"), chips.length ? chips : note("None.")));
 }
 
 function drawWaiting(frame) {
@@ -93,20 +76,29 @@ function drawWaiting(frame) {
 function drawStory(flow) {
   if (!flow) return byId("story").replaceChildren(note("Choose a flow to see its story."));
   const losses = (lost) => Object.entries(lost).map(([cause, n]) => `${n} ${cause}`).join(", ") || "0";
+  const share = flow.delivered_sidelink == null ? "" : ` (${flow.delivered_sidelink} by the sidelink)`;
   const lines = [
     `From UE ${flow.source} to ${flow.destinations.join(", ")}, at ${flow.kbps} kbps for ` +
       `${fixed(flow.duration_s, 3)} s. Outcome: ${flow.outcome}.`,
     flow.states.map(([state, time_s]) => `${state} ${fixed(time_s, 3)} s`).join(" → "),
     flow.wait_ms == null ? "It was only counted: mode d2d has no cell to carry it."
       : `Waited ${fixed(flow.wait_ms, 1)} ms, then sent ${flow.sent_sidelink} packets on the ` +
-        `sidelink and ${flow.sent_cell} through the cell. Copies: ${flow.delivered} of ` +
-        `${flow.expected} delivered, ${flow.queued} still queued, lost ${losses(flow.lost)}. ` +
+        `sidelink and ${flow.sent_cell} through the cell alone. Copies: ${flow.delivered} of ` +
+        `${flow.expected} delivered${share}, ${flow.queued} still queued, lost ${losses(flow.lost)}. ` +
         `Mean delay to the last destination: ${fixed(flow.mean_delay_ms, 1)} ms.`,
   ];
-  const order = [...depthsOf({ id: flow.id, edges: edgesOf(flow) }).keys()];
-  const outwards = [...flow.hops].sort((a, b) => order.indexOf(a.child) - order.indexOf(b.child));
+  // Tree by tree, and in each from its roots outwards.
+  const order = flow.trees.flatMap(([, edges]) => {
+    const ues = [...forestOf(flow, edges).depths.keys()];
+    return [...edges].sort((a, b) => ues.indexOf(a[1]) - ues.indexOf(b[1])).map(String);
+  });
+  const place = (hop) => order.indexOf(String([hop.parent, hop.child]));
+  const outwards = [...flow.hops].sort((a, b) => place(a) - place(b));
+  const changes = flow.trees.map(([first, edges], i) => [i ? ", " : "",
+    html("a", { "data-frame": first }, `${first}${edges.length ? "" : " (left)"}`)]);
   const hops = outwards.map((hop) => [`${hop.parent} → ${hop.child}`, String(hop.delivered),
     losses(hop.lost), fixed(hop.mean_delay_ms, 1), fixed(hop.mean_sinr_db, 1)]);
   byId("story").replaceChildren(...lines.map((line) => html("p", {}, line)),
+    changes.length > 1 ? html("p", {}, "Its links changed in the frames ", changes, ".") : "",
     hops.length ? table(["hop", "delivered", "lost", "mean delay (ms)", "mean SINR (dB)"], hops) : "");
 }

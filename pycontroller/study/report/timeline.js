@@ -1,6 +1,6 @@
 // Every flow as a bar in time, packed into lanes.
 
-const endOf = (flow) => Math.max(...Object.values(flow.phases).map(([, to]) => to));
+const endOf = (flow) => Math.max(...flow.phases.map((phase) => phase.to_s));
 const span_s = run.flows.reduce((most, flow) => Math.max(most, endOf(flow)),
   run.frame_count * run.period_s);
 // A long run scrolls sideways.
@@ -20,20 +20,23 @@ function intoLanes(flows) {
 
 function flowBar(flow, top, height) {
   const paint = { waiting: "#333", sidelink: colourOf(flow.id), cell: "#cdd1d6" };
-  const bars = Object.entries(flow.phases).map(([phase, [from, to]]) => {
-    const thickness = phase === "waiting" ? 1 : height - 2;
+  const bars = flow.phases.map(({ kind, from_s: from, to_s: to }) => {
+    const thickness = kind === "waiting" ? 1 : height - 2;
     return svg("rect", { x: timeToX(from), y: top + (height - thickness) / 2, height: thickness,
-      width: Math.max(timeToX(to) - timeToX(from), 1), fill: paint[phase] });
+      width: Math.max(timeToX(to) - timeToX(from), 1), fill: paint[kind] });
   });
+  const changes = flow.trees.filter(([, edges], i) => edges.length && flow.trees[i - 1]?.[1].length);
+  const d = changes.map(([first]) => `M${timeToX(first * run.period_s)} ${top}v${height}`).join("");
   return svg("g", { class: "flow", "data-flow": flow.id },
-    svg("title", {}, `Flow ${flow.id}: ${flow.outcome}`), bars);
+    svg("title", {}, `Flow ${flow.id}: ${flow.outcome}`), bars,
+    d ? svg("path", { d, stroke: "#fff" }) : "");
 }
 
 function drawTimeline() {
   const bars = [];
   let top = 18;
-  for (const [offloaded, height] of [[true, 12], [false, 7]]) {
-    for (const lane of intoLanes(run.flows.filter((flow) => flow.offloaded === offloaded))) {
+  for (const [coloured, height] of [[true, 12], [false, 7]]) {
+    for (const lane of intoLanes(run.flows.filter((flow) => flow.offloaded === coloured))) {
       for (const flow of lane) bars.push(flowBar(flow, top, height));
       top += height;
     }

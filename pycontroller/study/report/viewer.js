@@ -3,40 +3,26 @@
 const view = { index: 0, selected: undefined, timer: undefined };
 const lastIndex = run.frame_count - 1;
 
-// The first frame that starts at or after a time. The margin absorbs rounding.
-const indexFrom = (time_s) => Math.ceil(time_s / run.period_s - 1e-6);
-
-// Without a recording, the flows' own states and trees tell what was on the air.
-function frameAt(index) {
-  if (run.frames[index]) return run.frames[index];
-  const during = (phase) => phase && indexFrom(phase[0]) <= index && index < indexFrom(phase[1]);
-  const active = run.flows.filter((flow) => during(flow.phases.sidelink));
-  return {
-    flows: active.map((flow) =>
-      ({ id: flow.id, source_set: flow.source_set, edges: edgesOf(flow), grants: [] })),
-    admitted: active.filter((flow) => indexFrom(flow.phases.sidelink[0]) === index).map((f) => f.id),
-    waiting: run.flows.filter((flow) => during(flow.phases.waiting)).map((flow) => [flow.id]),
-  };
-}
-
 function show(index) {
   view.index = Math.max(0, Math.min(index, lastIndex));
   const frame = frameAt(view.index);
+  const half = view.index % 2;
   byId("slider").value = view.index;
   byId("clock").value = `Frame ${view.index} of ${lastIndex} · ` +
-    `${fixed(view.index * run.period_s, 2)} s · set ${view.index % 2} sends`;
-  drawCell(view.index, frame, view.selected);
-  drawTrees(frame);
-  drawGrid(view.index, frame);
+    `${fixed(view.index * run.period_s, 2)} s · ` +
+    (onlyPlans ? `set ${half} sends` : `slots ${spans(slotsOfHalf(half))}`);
+  drawCell(frame, view.selected);
+  drawTrees(frame, frameAt(view.index - 1), view.selected);
+  drawGrid(frame, view.selected);
   drawWaiting(frame);
+  drawOnCell(frame);
   markTimeline(view.index, view.selected);
 }
 
 function select(id, goThere) {
-  view.selected = flowById.get(id);
-  drawStory(view.selected);
-  const phases = view.selected?.phases;
-  show(goThere && phases ? indexFrom((phases.sidelink ?? phases.waiting)[0]) : view.index);
+  const flow = (view.selected = flowById.get(id));
+  drawStory(flow);
+  show(goThere && flow ? (sidelinkPhases(flow)[0] ?? flow.phases[0]).first : view.index);
 }
 
 function togglePlay() {
@@ -49,7 +35,7 @@ function togglePlay() {
 }
 
 function nextChange() {
-  const trees = (index) => String(frameAt(index).flows.map((route) => route.id).sort());
+  const trees = (index) => String(frameAt(index).trees.map((tree) => [tree.flow.id, linksOf(tree)]));
   const now = trees(view.index);
   let index = view.index;
   while (index < lastIndex && trees(index) === now) index++;
@@ -77,7 +63,8 @@ document.addEventListener("keydown", (event) => {
 document.addEventListener("click", (event) => {
   const id = event.target.closest(".flow")?.dataset.flow;
   const onTimeline = byId("timeline").contains(event.target);
-  if (id !== undefined) {
+  if (event.target.dataset.frame) show(Number(event.target.dataset.frame));
+  else if (id !== undefined) {
     byId("choice").value = Number(id) === view.selected?.id ? "" : id;
     select(byId("choice").valueAsNumber, onTimeline);
   } else if (onTimeline) {
@@ -97,8 +84,7 @@ byId("change").onclick = nextChange;
 
 // report.html#120 opens at frame 120. Otherwise start where the first tree appears.
 function showLinkedFrame() {
-  const starts = run.flows.filter((flow) => flow.phases.sidelink).map((f) => f.phases.sidelink[0]);
-  const first = starts.length ? indexFrom(starts.reduce((a, b) => Math.min(a, b))) : 0;
+  const first = offloaded.length ? sidelinkPhases(offloaded[0])[0].first : 0;
   show(/^#\d+$/.test(location.hash) ? Number(location.hash.slice(1)) : first);
 }
 
