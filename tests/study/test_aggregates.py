@@ -48,6 +48,19 @@ def test_a_pair_needs_both_runs_of_one_seed():
     assert (row["n"], row["mean"], row["ci95"], row["failed"]) == (1, pytest.approx(0.1), None, 2)
 
 
+def test_a_point_whose_runs_all_failed_stays_in_sight():
+    values = {(d, c): [0.1, 0.2] for d in (10, 40) for c in ("jrw", "mine")}
+    done = made(values, failed=[(40, "mine", 0), (40, "mine", 1)])
+
+    def counts(rows):
+        return [(row["n"], row["failed"]) for row in rows]
+
+    assert counts(done.differences("offload_ratio")) == [(2, 0), (0, 2)]
+    assert counts(done.differences("offload_ratio", baseline="mine")) == [(2, 0), (0, 2)]
+    assert counts(done.differences("offload_ratio", over="density")) == [(0, 2)]
+    assert counts(done.means("offload_ratio", over="density")) == [(2, 0), (0, 2)]
+
+
 def test_modes_are_compared_with_plain_lte_and_the_cell_is_named():
     done = made({("hybrid", "a"): [10, 30], ("lte", "a"): [15, 35]}, "mean_delay_ms", "mode")
     [row] = done.differences("mean_delay_ms", "mode")

@@ -8,8 +8,10 @@ import sys
 
 import pytest
 
+from pycontroller import InputError
 from pycontroller.controllers import load_controller
 from pycontroller.study.sweeping.jobs import pack_controller
+from pycontroller.study.sweeping.manifest import Manifest
 
 SCRIPT = """
 import collections, dataclasses, enum, functools, random
@@ -44,6 +46,10 @@ class Mine:
     def __call__(self, frame):
         return self.inner(frame) * self.factor
 
+    @classmethod
+    def __class_getitem__(cls, key):
+        return 53
+
     @property
     def factor(self):
         return 11
@@ -68,6 +74,7 @@ EDITS = {
     "lambda on a shared line": ("2)[0]", "2)[1]"),
     "function attribute": ("41", "42"),
     "class attribute": ("43", "44"),
+    "special class method": ("53", "54"),
     "instance's state": ("47", "48"),
 }
 
@@ -144,6 +151,14 @@ def test_a_scripts_cached_function_travels():
     namespace = {"__name__": "__main__"}
     exec(SCRIPT, namespace)
     assert pickle.loads(pack_controller("mine", namespace["helper"]).payload)(9) == 2
+
+
+def test_a_refusal_names_the_global_that_has_changed(digest_of):
+    def manifest(script):
+        return Manifest([], {}, {}, {"mine": digest_of(script)}, {}, {"run": "mine"}, {"code": ""})
+
+    with pytest.raises(InputError, match=r"mine has changed, in its globals WEIGHTS$"):
+        manifest(SCRIPT).joined(manifest(SCRIPT.replace("2.5", "2.6")), ["run"], [])
 
 
 def test_one_name_for_two_built_in_controllers():

@@ -58,7 +58,7 @@ def test_the_sweep_opens_and_its_report_loses_nothing():
     done = load_sweep("sweep")
     assert (len(done.runs), len(done.failures)) == (6, 2)
     assert [(row["n"], row["mean"]) for row in done.means("kept_ratio")] == [(0, None)] * 3
-    assert [row["mean"] for row in done.differences("offload_ratio", "mode")] == [0.5]
+    assert [row["mean"] for row in done.differences("offload_ratio", "mode")] == [0.5, None]
     assert contents("sweep") == contents(DATA / "sweep")
 
     page = write_report("sweep").read_text()

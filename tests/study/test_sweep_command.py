@@ -96,7 +96,7 @@ def test_a_sweep_with_a_failure_and_awkward_names(capfd, monkeypatch):
     printed = json.loads(capfd.readouterr().out)
     assert (printed["runs"], printed["failed"], len(printed["means"]["mean_height"])) == (8, 4, 4)
     assert set(pd.read_csv("out/means.csv")["controller"]) == {"bfs", f"'{name}:ok"}
-    assert {row["mean"] for row in printed["differences"]["sidelink_share"]} == {0}
+    assert {row["mean"] for row in printed["differences"]["sidelink_share"]} == {0, None}
     assert set(pd.read_csv("out/paired_differences.csv")["baseline"]) == {"bfs", f"'{name}:ok"}
     for metric in printed["means"].keys() - {"decisions"}:
         assert Path(f"out/figures/{metric}-flow_rate=5.pdf").read_bytes().startswith(b"%PDF")
@@ -187,6 +187,16 @@ def test_a_plot_shows_n_and_the_failed_runs_and_a_ratio_ends_at_1(tmp_path, monk
     assert marks == {20: "n=2 1✗", 30: "n=0 2✗"}
     bars = [bar[:, 1].tolist() for bar in axes.containers[0].lines[2][0].get_segments()[:2]]
     assert bars == [pytest.approx([0.6516, 1], abs=1e-3), pytest.approx([0.3147, 1], abs=1e-3)]
+
+
+def test_a_plot_says_that_d2d_covers_fewer_flows(tmp_path, monkeypatch, figures):
+    shared = {"controller": "a", "seed": 1, "cell": "ideal", "mean_delay_ms": 5}
+    runs = tuple(NO_CELL | shared | {"mode": mode} for mode in ("d2d", "lte"))
+    monkeypatch.setattr("pycontroller.study.sweeping.figures.METRICS", ["mean_delay_ms"])
+    draw_figures(Sweep(tmp_path, ("mode",), runs, ()))
+    titles = {" ".join(figure.axes[0].get_title().split()) for figure in figures}
+    endings = {title.partition("cover only the offloaded flows. ")[2] for title in titles}
+    assert endings == {"n = 1 seed", "n = 1 pair"}
 
 
 def test_a_plot_shows_the_means_and_intervals_of_its_own_rows(tmp_path, figures):

@@ -136,7 +136,8 @@ def _scale(axes: Axes, plot: Curves, means: list[Row]) -> None:
 
 
 def _counts(plot: Curves, shown: list[Row], usual_n: int) -> str:
-    text = f"95% intervals, n = {usual_n} {'pairs' if plot.between else 'seeds'}"
+    text = "95% intervals, " * any(row["low"] is not None for row in shown)
+    text += f"n = {usual_n} {'pair' if plot.between else 'seed'}{'s' * (usual_n != 1)}"
     if any(row["n"] != usual_n for row in shown):
         text += " unless marked"
     if failed := sum(row["failed"] for row in shown):

@@ -37,11 +37,11 @@ def in_order(rows: Iterable[Row], key: str) -> list[Any]:
 def means(
     runs: Sequence[Row], failures: Sequence[Row], keys: list[str], metric: str, over: list[str]
 ) -> list[Row]:
-    """A row for each point of the `keys` that are not averaged `over`."""
+    """A row for each point of the `keys` that are not averaged `over`, even if all failed."""
     signed = any((run.get(metric) or 0) < 0 for run in runs)
     limits = (0, 1) if is_ratio(metric) else (-math.inf if signed else 0, math.inf)
     failed = Counter(point_of(failure, keys) for failure in failures)
-    return _rows(_values(runs, keys, metric), failed, keys, over, limits)
+    return _rows(_values(runs, failures, keys, metric), failed, keys, over, limits)
 
 
 def differences(
@@ -53,7 +53,7 @@ def differences(
     baseline: Row,
 ) -> list[Row]:
     """Each run minus the one that has the `baseline`'s values and is otherwise the same."""
-    values = _values(runs, keys, metric)
+    values = _values(runs, failures, keys, metric)
     failed = Counter(point_of(failure, keys) for failure in failures)
     gaps: dict[Point, _BySeed] = {}
     failed_beside: Counter[Point] = Counter()
@@ -70,10 +70,15 @@ def _minus(a: float | None, b: float | None) -> float | None:
     return None if a is None or b is None else a - b
 
 
-def _values(runs: Sequence[Row], keys: list[str], metric: str) -> dict[Point, _BySeed]:
-    values: dict[Point, _BySeed] = {}
+def _values(
+    runs: Sequence[Row], failures: Sequence[Row], keys: list[str], metric: str
+) -> dict[Point, _BySeed]:
+    """In the order of the tables. A point whose runs have all failed has no seeds."""
+    order = [*sorted(keys[:-1]), keys[-1]]
+    rows = sorted((*runs, *failures), key=lambda row: ascending(point_of(row, order)))
+    values: dict[Point, _BySeed] = {point_of(row, keys): {} for row in rows}
     for run in runs:
-        values.setdefault(point_of(run, keys), {})[run["seed"]] = run.get(metric)
+        values[point_of(run, keys)][run["seed"]] = run.get(metric)
     return values
 
 

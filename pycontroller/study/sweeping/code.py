@@ -1,25 +1,24 @@
-"""Digests of the files whose code runs: the product's own, and those that a controller imports."""
+"""Digests of the files whose code runs: the product's own, and those that a controller loads."""
 
 from __future__ import annotations
 
 import hashlib
 import importlib.metadata
 import importlib.util
-import inspect
 import os
 import sys
 import sysconfig
-from collections.abc import Collection, Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Iterable, Sequence
 from importlib.machinery import PathFinder
 from pathlib import Path
+from typing import Any
 
 from pycontroller.simulator.library import find_library
 from pycontroller.study.identity import digest
 
 _PACKAGE = Path(__file__).resolve().parents[2]
 _SOURCES = {".py", ".cc", ".cpp", ".h", ".hpp"}
-_PYTHON = Path(sysconfig.get_path("stdlib"))
+_PYTHON = Path(sysconfig.get_path("stdlib")).resolve()
 
 
 def file_digest(path: Path) -> str:
@@ -29,60 +28,94 @@ def file_digest(path: Path) -> str:
 
 def product_code() -> dict[str, str]:
     """What every run depends on beyond `Result.versions`, as it is on the disk now."""
-    files = [path for path in _PACKAGE.rglob("[!.]*") if path.is_file()]
-    sources = {str(p.relative_to(_PACKAGE)): file_digest(p) for p in files if p.suffix in _SOURCES}
-    # Sources do not tell whether they have been built since their last change.
-    built = {find_library().path, *(path for path in files if path.suffix == ".so")}
+    files = [p for p in _PACKAGE.rglob("[!.]*") if p.suffix in _SOURCES and p.is_file()]
+    sources = {str(path.relative_to(_PACKAGE)): file_digest(path) for path in files}
+    kernel = importlib.util.find_spec("pycontroller.kernel._native")
+    assert kernel and kernel.origin, "the controllers have imported it"
     return {
         "the source of pycontroller": digest(sources),
-        "the compiled library": digest(sorted(map(file_digest, built))),
+        # Sources do not tell whether they have been built since their last change.
+        "the compiled library": file_digest(find_library().path),
+        "the compiled kernel": file_digest(Path(kernel.origin)),
         "NetworkX": importlib.metadata.version("networkx"),
     }
 
 
 def is_installed(file: str) -> bool:
     """Whether the file is part of Python or of a package that pip has installed."""
-    return _in_site_packages(file) or Path(file).is_relative_to(_PYTHON)
+    return _in_site_packages(file) or Path(file).resolve().is_relative_to(_PYTHON)
 
 
 def _in_site_packages(file: str) -> bool:
     return not {"site-packages", "dist-packages"}.isdisjoint(Path(file).parts)
 
 
-def imported_code(
-    ours: Collection[str], folders: Sequence[str], own: Path | None
-) -> dict[str, str]:
-    """The digest of each module in this process, except Python's, the packages in `ours`, and the
-    controller's `own` file.
-
-    A module goes by its name if an import, looking in `folders` first, would find it, so that a
-    project can move. Otherwise it goes by its path.
+class CodeWatch:
+    """Hashes each file of code as this process loads it, by whatever means, for the rest of the
+    process's life. Python's own files and those of packages that are loaded already are left out.
     """
-    found = {}
-    for name, module in list(sys.modules.items()):
-        file = inspect.getattr_static(module, "__file__", None)  # A lazy module stays unloaded.
-        if name.partition(".")[0] in ours or not isinstance(file, str) or not os.path.isfile(file):
-            continue
-        path = Path(file).resolve()
-        if path != own and (_in_site_packages(file) or not is_installed(file)):
-            found[name if _locate(name, folders) == path else str(path)] = file_digest(path)
-    return found
+
+    def __init__(self, home: Path) -> None:
+        self._home = home
+        self._folders = [str(home), *map(os.path.realpath, sys.path)]
+        tops = [module for name, module in sys.modules.items() if "." not in name]
+        paths = (p for top in tops for p in getattr(top, "__dict__", {}).get("__path__", ()))
+        self._ours = tuple(os.path.realpath(path) + os.sep for path in paths)
+        self.files: dict[Path, str] = {}
+        sys.addaudithook(self._see)
+
+    def _see(self, event: str, arguments: tuple[Any, ...]) -> None:
+        if event == "exec":
+            file = getattr(arguments[0], "co_filename", None)
+        elif event in ("import", "ctypes.dlopen"):  # An import names only a compiled module's file.
+            file = arguments[event == "import"]
+        else:
+            return
+        if isinstance(file, str | os.PathLike) and os.path.isfile(file):
+            real = os.path.realpath(file)
+            if not real.startswith(self._ours) and (
+                _in_site_packages(real) or not is_installed(real)
+            ):
+                content = file_digest(Path(real))
+                if self.files.setdefault(Path(real), content) != content:
+                    self.files[Path(real)] = "several"
+
+    def by_key(self) -> dict[str, str]:
+        """So that a project can move, a file goes by its module's name if an import would have
+        found it at the start, or else by its path from the controller's home if it is in there."""
+        return {self._key(path): content for path, content in self.files.items()}
+
+    def _key(self, path: Path) -> str:
+        for folder in map(Path, self._folders):
+            if path.is_relative_to(folder):
+                parts = (*path.parent.relative_to(folder).parts, path.name.partition(".")[0])
+                name = ".".join(parts).removesuffix(".__init__")
+                if all(map(str.isidentifier, parts)) and _locate(name, self._folders) == path:
+                    return name
+        return f"./{path.relative_to(self._home)}" if path.is_relative_to(self._home) else str(path)
 
 
-def current_code(modules: Iterable[str], folders: Sequence[str]) -> dict[str, str]:
-    """The digests that those keys of `imported_code` have now, where this machine has the file."""
+def current_code(keys: Iterable[str], home: Path) -> dict[str, str]:
+    """The digests that keys of `CodeWatch.by_key` have now, where this machine has the file."""
     importlib.invalidate_caches()
-    paths = {key: Path(key) if os.path.isabs(key) else _locate(key, folders) for key in modules}
+    folders = [str(home), *sys.path]
+    paths = {key: home / key if "/" in key else _locate(key, folders) for key in keys}
     return {key: file_digest(path) for key, path in paths.items() if path and path.is_file()}
 
 
+def short_name(key: str) -> str:
+    """What stays of a key if its file moves elsewhere: the last part of its module's name."""
+    if "/" not in key:
+        return key.rpartition(".")[2]
+    path = Path(key)
+    return path.parent.name if path.stem == "__init__" else path.name.partition(".")[0]
+
+
 def _locate(module: str, folders: Sequence[str]) -> Path | None:
-    """The file that importing the module would run. Nothing is run here."""
-    top, *rest = module.split(".")
-    spec = PathFinder.find_spec(top, [*folders, *sys.path])
-    if spec is None:
-        with suppress(ValueError):  # An editable install has a finder of its own.
-            spec = importlib.util.find_spec(top)
-    for name in rest:
-        spec = spec and PathFinder.find_spec(name, list(spec.submodule_search_locations or ()))
+    """The file that importing the module from those folders would run. Nothing is run here."""
+    for name in module.split("."):
+        spec = PathFinder.find_spec(name, folders)
+        if spec is None:
+            return None
+        folders = list(spec.submodule_search_locations or ())
     return Path(spec.origin).resolve() if spec and spec.origin else None

@@ -14,8 +14,9 @@ from pycontroller.study.metrics import COMPARED, METRICS, cell_note, show
 from pycontroller.study.plots.curves import Curves, draw_curves, is_number
 from pycontroller.study.plots.style import SUFFIXES
 from pycontroller.study.sweeping.aggregates import in_order, point_of
-from pycontroller.study.sweeping.results import Sweep, axes, paired_axes, with_failed_points
+from pycontroller.study.sweeping.results import Sweep, all_means, axes, coverage_notes, paired_axes
 
+_OF_CARRIED_FLOWS = ("mean_delay_ms", "complete_ratio", "delivery_ratio")
 _SINCE_FORMAT_2 = ("sidelink_share", "kept_ratio", "complete_ratio", "unproven_decisions")
 
 
@@ -40,14 +41,16 @@ def draw_figures(sweep: Sweep) -> list[tuple[Curves, Path]]:
     rows = cache(partial(_rows, sweep))
     for stem, plot in plots.items():
         runs = [run for run in sweep.runs if plot.covers(run)]
-        draw_curves(folder / stem, plot, rows(plot.metric, plot.between), cell_note(runs))
+        caveats = coverage_notes(runs) if plot.metric in _OF_CARRIED_FLOWS else []
+        note = " ".join([cell_note(runs), *caveats])
+        draw_curves(folder / stem, plot, rows(plot.metric, plot.between), note)
     return [(plot, folder / f"{stem}.png") for stem, plot in plots.items()]
 
 
 def _rows(sweep: Sweep, metric: str, between: str | None) -> list[Row]:
     if between:
         return sweep.differences(metric, between)
-    return with_failed_points(sweep, sweep.means(metric))
+    return all_means(sweep, metric)
 
 
 def plan_plots(sweep: Sweep) -> Iterator[Curves]:
@@ -64,7 +67,7 @@ def plan_plots(sweep: Sweep) -> Iterator[Curves]:
         for fixed in _held(runs, [key for key in columns if key not in (x, by)]):
             yield from (Curves(metric, x, by, fixed) for metric in metrics)
     for between in paired_axes(sweep):
-        pairs = sweep.differences("seed", between)
+        pairs = [row for row in sweep.differences("seed", between) if row["n"]]
         x = _x_axis(runs, [key for key in ranging if key != between] or [between])
         by = None if x == between else between
         for fixed in _held(pairs, [key for key in columns if key not in (x, by)]):

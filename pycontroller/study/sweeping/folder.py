@@ -54,8 +54,7 @@ def admit(folder: Path, grid: Grid, manifest: Manifest) -> tuple[Manifest, set[s
         finished &= earlier.runs.keys()
         try:
             manifest = earlier.joined(manifest, finished, failed)
-            for controller in grid.controllers:
-                manifest.check_imports(controller)
+            manifest.check_loaded(folder, [controller.name for controller in grid.controllers])
         except InputError as error:
             raise InputError(
                 f"{folder} holds a different sweep ({error}); choose another folder"

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import hashlib
-import os
 import pickle
 import re
 import signal
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -18,6 +18,7 @@ from pycontroller.problem import Controller, InputError
 from pycontroller.simulator.inputs import Scenario
 from pycontroller.simulator.result import Result
 from pycontroller.study.identity import digest
+from pycontroller.study.sweeping.code import is_installed
 from pycontroller.study.sweeping.objects import object_digest, pickled
 
 _IN_A_FILE = re.compile(r"(.*?\.py):([^:(/]+(?:\(.*\))?)", re.DOTALL)
@@ -37,11 +38,9 @@ class PackedController:
     file: Path | None = None
 
     @property
-    def folders(self) -> list[str]:
-        """Where its imports look before `sys.path`."""
-        if self.spec is None:
-            return []
-        return [str(self.file.parent) if self.file else os.getcwd()]
+    def home(self) -> Path:
+        """Where the files that it loads are looked for first."""
+        return self.file.parent if self.file else Path.cwd()
 
     @contextmanager
     def loaded(self) -> Iterator[tuple[Controller, Path | None]]:
@@ -69,13 +68,27 @@ def pack_controller(name: str, controller: str | Controller) -> PackedController
     """Raises InputError now for a controller that every run would fail to load."""
     if not isinstance(controller, str):
         return _pack_object(name, controller)
-    load_controller(controller)
+    _try_loading(controller)
     if not (match := _IN_A_FILE.fullmatch(controller)):
         return PackedController(name, digest(controller), controller)
     path, spec = Path(match[1]).expanduser().resolve(), match[2]
     source = path.read_bytes()
     content = hashlib.sha256(source + spec.encode()).hexdigest()
     return PackedController(name, content, spec, source, path)
+
+
+def _try_loading(spec: str) -> None:
+    """Leaves nothing behind for the next controller, which may have a helper of the same name."""
+    path, modules = list(sys.path), set(sys.modules)
+    try:
+        load_controller(spec)
+    finally:
+        sys.path[:] = path
+        for name in sys.modules.keys() - modules:
+            file = getattr(sys.modules[name], "__dict__", {}).get("__file__") or ""
+            ours = name.startswith("pycontroller.")
+            if file.endswith(".py") and not (ours or is_installed(file)):
+                del sys.modules[name]
 
 
 def _pack_object(name: str, controller: Controller) -> PackedController:
@@ -108,7 +121,9 @@ class Success:
     code: dict[str, str]
     """As `product_code` gives it."""
     imports: dict[str, str]
-    """As `imported_code` gives them."""
+    """As `CodeWatch.by_key` gives them."""
+    constants: dict[str, str]
+    """As `constants_in` gives them."""
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 from pycontroller.problem import InputError
@@ -11,9 +12,9 @@ from pycontroller.problem.values import check_format
 from pycontroller.study.files import Row, parsing, read_json, write_json
 from pycontroller.study.identity import completed
 from pycontroller.study.metrics import show
-from pycontroller.study.sweeping.code import current_code
 from pycontroller.study.sweeping.grid import Grid
-from pycontroller.study.sweeping.jobs import PackedController, Success
+from pycontroller.study.sweeping.jobs import Success
+from pycontroller.study.sweeping.loaded import Loaded
 
 MANIFEST_FILE = "sweep.json"
 _FORMAT = 2
@@ -32,11 +33,13 @@ class Manifest:
     """The controller of each run that has ended or is to come."""
     code: dict[str, str] = field(default_factory=dict)
     """The product's. Format 1 has none."""
-    imports: dict[str, dict[str, str]] = field(default_factory=dict)
-    """For each controller, the digest of each module that one of its runs has imported."""
+    loaded: dict[str, Loaded] = field(default_factory=dict)
+    """By controller."""
 
     @classmethod
-    def of(cls, grid: Grid, versions: Mapping[str, str], code: Mapping[str, str]) -> Manifest:
+    def of(
+        cls, grid: Grid, folder: Path, versions: Mapping[str, str], code: Mapping[str, str]
+    ) -> Manifest:
         return cls(
             list(grid.varied),
             grid.settings,
@@ -45,6 +48,7 @@ class Manifest:
             dict(versions),
             {run: job.controller.name for run, job in grid.jobs.items()},
             dict(code),
+            {c.name: Loaded(os.path.relpath(c.home, folder.resolve())) for c in grid.controllers},
         )
 
     @classmethod
@@ -55,10 +59,11 @@ class Manifest:
             data.pop("format", None)
             shared = completed(data["settings"])
             data["settings"] = {k: v for k, v in shared.items() if k not in data["varied"]}
-            return cls(**data)
+            loaded = {name: Loaded(**each) for name, each in data.pop("loaded", {}).items()}
+            return cls(**data, loaded=loaded)
 
     def write(self, folder: Path) -> None:
-        write_json(folder / MANIFEST_FILE, {"format": _FORMAT, **vars(self)})
+        write_json(folder / MANIFEST_FILE, {"format": _FORMAT, **asdict(self)})
 
     def joined(self, new: Manifest, finished: Collection[str], failed: Collection[str]) -> Manifest:
         """Add a grid, or raise InputError with what differs. Only finished runs bind: a sweep
@@ -78,7 +83,10 @@ class Manifest:
             *_changes(self.versions, new.versions),
             *(f"{part} has changed" for part in _unlike(self.code, new.code)),
             *_changes(self.settings, shared),
-            *(f"the controller {name} has changed" for name in _unlike(bound, new.controllers)),
+            *(
+                _changed_controller(name, bound[name], new.controllers[name])
+                for name in _unlike(bound, new.controllers)
+            ),
             *(
                 f"the file {name} has changed"
                 for key, names in new.files.items()
@@ -101,27 +109,29 @@ class Manifest:
             },
             controllers=self.controllers | new.controllers,
             runs=kept | new.runs,
-            imports={name: modules for name, modules in self.imports.items() if name in bound},
+            loaded=new.loaded
+            | {
+                name: replace(old, home=new.loaded.get(name, old).home)
+                for name, old in self.loaded.items()
+                if name in bound
+            },
         )
 
-    def check_imports(self, controller: PackedController) -> None:
-        """Raise InputError if a module that the controller's runs imported is now another."""
-        known = self.imports.get(controller.name, {})
-        _refuse(*_changed_modules(controller, known, current_code(known, controller.folders)))
+    def check_loaded(self, folder: Path, running: Collection[str]) -> None:
+        """Raise InputError if a file that any controller's runs loaded is now another, or if this
+        process has assigned to a constant of one of the `running` controllers."""
+        for name, loaded in self.loaded.items():
+            loaded.check_files(name, folder)
+        for name in running:
+            self.loaded[name].check_constants()
 
-    def with_run(self, controller: PackedController, run: Success) -> Manifest:
-        """Enter what a run imported, or raise InputError if it ran other code than the rest."""
-        known = self.imports.get(controller.name, {})
-        added = {key: content for key, content in run.imports.items() if key not in known}
-        expected = known | current_code(added, controller.folders)
+    def with_run(self, name: str, run: Success) -> Manifest:
+        """Enter what a run loaded, or raise InputError if it ran other code than the rest."""
         _refuse(
             *_changes(self.versions, run.result.versions),
             *(f"{part} differs" for part in _unlike(self.code, run.code)),
-            *_changed_modules(controller, expected, run.imports),
         )
-        if not added:
-            return self
-        return replace(self, imports=self.imports | {controller.name: known | added})
+        return replace(self, loaded=self.loaded | {name: self.loaded[name].with_run(name, run)})
 
     def labelled(self, settings: Row) -> Row:
         """A varied table goes by its file's name, not by its digest."""
@@ -151,9 +161,7 @@ def _changes(old: Mapping[str, object], new: Mapping[str, object]) -> list[str]:
     ]
 
 
-def _changed_modules(
-    controller: PackedController, old: Mapping[str, str], new: Mapping[str, str]
-) -> list[str]:
-    """Only the first few, since a library's upgrade changes hundreds."""
-    names = _unlike(old, new)[:3]
-    return [f"the module {name}, which {controller.name} imports, has changed" for name in names]
+def _changed_controller(name: str, old: str, new: str) -> str:
+    """The digest of a script's controller names its globals; see `object_digest`."""
+    used = sorted(part.partition("=")[0] for part in set(new.split()[1:]) - set(old.split()))
+    return f"the controller {name} has changed" + f", in its globals {', '.join(used)}" * bool(used)

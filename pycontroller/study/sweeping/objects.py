@@ -16,13 +16,18 @@ import pkgutil
 import sys
 from collections.abc import Iterator
 from types import CodeType, FunctionType, ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 import cloudpickle  # type: ignore[import-untyped]
 
 from pycontroller.study.sweeping.code import is_installed
 
 _PLAIN = (type(None), type(...), bool, int, float, complex, str)
+
+
+class _Global(NamedTuple):
+    name: str
+    value: object
 
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
@@ -66,8 +71,17 @@ def object_digest(controller: object) -> str:
     A script counts function by function, since the same file also holds the grid, which may grow.
     What is imported counts by its name: each run reports the files behind it. The pickle's own
     hash would not do, since it holds line numbers, random class ids and sets in hash order.
+
+    After the digest comes NAME=DIGEST for each global that it uses, to tell which has changed.
     """
-    return _digest(controller, {})
+    seen: dict[int, tuple[object, str]] = {}
+    whole = _digest(controller, seen)
+    used = {value.name: content for value, content in seen.values() if isinstance(value, _Global)}
+    return " ".join([whole, *(f"{name}={content[:8]}" for name, content in sorted(used.items()))])
+
+
+def value_digest(value: object) -> str:
+    return _digest(value, {})[:16]
 
 
 def _digest(value: Any, seen: dict[int, tuple[object, str]]) -> str:
@@ -85,7 +99,7 @@ def _digest(value: Any, seen: dict[int, tuple[object, str]]) -> str:
 
 
 def _parts(value: Any) -> Any:
-    if type(value) in (tuple, list, set, frozenset):
+    if type(value) in (tuple, list, set, frozenset, _Global):
         return value
     if type(value) is dict:
         return value.items()
@@ -102,7 +116,7 @@ def _parts(value: Any) -> Any:
     reduce = _Pickler.dispatch_table.get(type(value))
     try:
         reduced = reduce(value) if reduce else value.__reduce_ex__(4)
-    except TypeError:  # What Python keeps in a class for itself, and is not sent.
+    except Exception:  # Not sent, such as what Python keeps in a class for itself.
         return ()
     if isinstance(reduced, str):
         return getattr(value, "__module__", None), reduced
@@ -117,7 +131,7 @@ def _definition(value: FunctionType | type) -> Any:
         members = {k: v for k, v in vars(value).items() if not _is_bookkeeping(k, v)}
         return value.__name__, type(value), value.__bases__, members
     attributes, state = reduced[2]
-    used = sorted(state["__globals__"].items())
+    used = [_Global(*item) for item in sorted(state["__globals__"].items())]
     defaults = value.__defaults__, value.__kwdefaults__
     closure = [cell.cell_contents for cell in value.__closure__ or ()]
     return value.__code__, defaults, closure, attributes, used
@@ -125,7 +139,7 @@ def _definition(value: FunctionType | type) -> Any:
 
 def _is_bookkeeping(name: str, member: object) -> bool:
     """Such as where a class stands in its file, and what Python adds to it as it is used."""
-    return name.startswith("__") and not callable(member)
+    return name.startswith("__") and not (callable(member) or isinstance(member, classmethod))
 
 
 def _source(code: CodeType) -> str | None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -20,7 +19,7 @@ from pycontroller.study.metrics import (
     text_table,
 )
 from pycontroller.study.sweeping import aggregates
-from pycontroller.study.sweeping.aggregates import ascending, in_order, point_of
+from pycontroller.study.sweeping.aggregates import in_order, point_of
 from pycontroller.study.tables import column_of
 
 _USUAL_BASELINES = {"controller": "jrw", "mode": "lte"}
@@ -56,7 +55,11 @@ class Sweep:
                 has a value at all of the row's `points`.
         """
         self._check(metric)
-        return aggregates.means(self.runs, self.failures, axes(self), metric, self._columns(over))
+        pooled = self._columns(over)
+        keys = [key for key in axes(self) if key not in pooled]
+        with_runs = {point_of(run, keys) for run in self.runs}
+        rows = aggregates.means(self.runs, self.failures, axes(self), metric, pooled)
+        return [row for row in rows if point_of(row, keys) in with_runs]
 
     def differences(
         self,
@@ -125,9 +128,13 @@ def notes(sweep: Sweep) -> list[str]:
         "(n) where only n runs had a value to average.",
         *LEGEND,
     ]
-    if "mode" in paired_axes(sweep) and "d2d" in in_order(sweep.runs, "mode"):
-        lines.append("In mode d2d, delivery and delay cover only the offloaded flows.")
-    return [*lines, cell_note(sweep.runs)] if sweep.runs else lines
+    return [*lines, *coverage_notes(sweep.runs), cell_note(sweep.runs)] if sweep.runs else lines
+
+
+def coverage_notes(runs: Iterable[Row]) -> list[str]:
+    """A warning if mode d2d stands beside one that carries every flow."""
+    unlike = {run["mode"] for run in runs} > {"d2d"}
+    return ["In mode d2d, delivery and delay cover only the offloaded flows."] * unlike
 
 
 def failure_note(sweep: Sweep) -> str:
@@ -135,15 +142,9 @@ def failure_note(sweep: Sweep) -> str:
     return f"{len(sweep.failures)} of {total} runs failed, and the means leave them out."
 
 
-def with_failed_points(sweep: Sweep, means: list[Row]) -> list[Row]:
-    """`means`, and an empty row for each point whose runs have all failed."""
-    keys = axes(sweep)
-    failed = Counter(point_of(failure, keys) for failure in sweep.failures)
-    empty = dict.fromkeys(("mean", "ci95", "low", "high")) | {"n": 0}
-    rows = {p: dict(zip(keys, p, strict=True)) | empty | {"failed": n} for p, n in failed.items()}
-    rows |= {point_of(row, keys): row for row in means}
-    order = [*sorted(sweep.varied), "controller"]
-    return sorted(rows.values(), key=lambda row: ascending(point_of(row, order)))
+def all_means(sweep: Sweep, metric: str) -> list[Row]:
+    """`Sweep.means`, with a row also for each point whose runs have all failed."""
+    return aggregates.means(sweep.runs, sweep.failures, axes(sweep), metric, [])
 
 
 class Table(NamedTuple):
@@ -155,7 +156,7 @@ class Table(NamedTuple):
 def tables(sweep: Sweep) -> Iterator[Table]:
     """Several narrow ones, to fit a terminal."""
     for title, metrics in _TABLES.items():
-        columns = {m: with_failed_points(sweep, sweep.means(m)) for m in ("seed", *metrics)}
+        columns = {m: all_means(sweep, m) for m in ("seed", *metrics)}
         yield Table(title, _text_rows(sweep, columns, "runs"))
     for between in paired_axes(sweep):
         for title, metrics in _TABLES.items():

@@ -59,7 +59,9 @@ def sweep(
     versions = {name: v for name, v in native.versions().items() if name != "python"}
     folder = Path(out)
     with locked(folder):
-        manifest, finished = admit(folder, grid, Manifest.of(grid, versions, product_code()))
+        manifest, finished = admit(
+            folder, grid, Manifest.of(grid, folder, versions, product_code())
+        )
         todo = [job for run, job in grid.jobs.items() if run not in finished]
         ended, failed = len(grid.jobs) - len(todo), 0
         report = on_progress or (lambda *_: None)
@@ -82,13 +84,17 @@ def sweep(
 
 def _entered(folder: Path, manifest: Manifest, job: Job, run: Success) -> Manifest:
     """The manifest, saved with what the run imported before the run itself is."""
+    name = job.controller.name
     try:
-        entered = manifest.with_run(job.controller, run)
+        entered = manifest.with_run(name, run)
+        if entered != manifest:
+            entered.check_loaded(folder, [])
     except InputError as error:
         raise InputError(
             f"a worker has other software than the sweep started with ({error}), so its run was "
             "dropped; undo the change, or install the same build on every machine, then resume"
         ) from None
-    if entered is not manifest:
+    if entered != manifest:
+        entered.loaded[name].check_constants()
         entered.write(folder)
     return entered

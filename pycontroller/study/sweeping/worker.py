@@ -15,13 +15,15 @@ import tempfile
 import traceback
 from contextlib import suppress
 from multiprocessing.connection import Connection
+from pathlib import Path
 
 import numpy as np
 
 from pycontroller.controllers import load_controller
 from pycontroller.problem import InputError, PlanError
 from pycontroller.simulator import FlowSpec, Scenario, simulate
-from pycontroller.study.sweeping.code import imported_code, product_code
+from pycontroller.study.sweeping.code import CodeWatch, product_code
+from pycontroller.study.sweeping.constants import constants_in
 from pycontroller.study.sweeping.jobs import Failure, Job, Outcome, Success
 
 _PR_SET_PDEATHSIG = 1
@@ -77,16 +79,17 @@ def _warm_up() -> None:
 
 def _run(job: Job, code: dict[str, str]) -> Outcome:
     np.random.seed()  # Or every fork would draw the same numbers. Python's `random` sees to itself.
-    ours = {name.partition(".")[0] for name in sys.modules}
-    folders = job.controller.folders
+    watch = CodeWatch(job.controller.home)
     try:
         with job.controller.loaded() as (controller, file):
-            at_first = imported_code(ours, folders, file)
+            at_first = constants_in(watch.files)
             result = simulate(job.scenario, controller)
-            imports = imported_code(ours, folders, file) | at_first
+        constants = constants_in(watch.files) | at_first
+        watch.files.pop(file or Path(), None)  # The controller's own digest covers it.
         # Part of the package is imported late, so an edit since the worker's start may have run.
         now = product_code()
-        return Success(result, {k: v if v == now[k] else "" for k, v in code.items()}, imports)
+        ran = {part: content if content == now[part] else "" for part, content in code.items()}
+        return Success(result, ran, watch.by_key(), constants)
     except (InputError, PlanError) as error:
         return Failure(str(error), "", type(error))
     except (Exception, SystemExit) as error:
