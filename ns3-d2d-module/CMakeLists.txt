@@ -2,10 +2,13 @@ build_lib(
   LIBNAME d2d
   SOURCE_FILES
     helper/d2d-cell.cc
+    helper/d2d-checked-factory.cc
+    helper/d2d-crowd.cc
     helper/d2d-experiment.cc
     helper/d2d-flow-log.cc
     helper/d2d-helper.cc
     helper/d2d-ledger.cc
+    helper/d2d-loss-chain.cc
     helper/d2d-meters.cc
     helper/d2d-sidelink-probe.cc
     helper/d2d-stock-defaults.cc
@@ -23,11 +26,13 @@ build_lib(
     model/d2d-lte-user-plane.cc
     model/d2d-mac-header.cc
     model/d2d-mac.cc
+    model/d2d-measurements.cc
     model/d2d-messages.cc
     model/d2d-net-device.cc
     model/d2d-pdcp.cc
     model/d2d-phy.cc
     model/d2d-reliable-link.cc
+    model/d2d-reporter.cc
     model/d2d-resources.cc
     model/d2d-rlc-header.cc
     model/d2d-rlc.cc
@@ -40,12 +45,16 @@ build_lib(
     model/d2d-winner-loss-model.cc
   HEADER_FILES
     helper/d2d-cell.h
+    helper/d2d-checked-factory.h
+    helper/d2d-crowd.h
     helper/d2d-experiment.h
     helper/d2d-flow-log.h
     helper/d2d-helper.h
     helper/d2d-json.h
     helper/d2d-ledger.h
+    helper/d2d-loss-chain.h
     helper/d2d-meters.h
+    helper/d2d-object-spec.h
     helper/d2d-sidelink-probe.h
     helper/d2d-stock-defaults.h
     helper/d2d-trace-file.h
@@ -64,11 +73,13 @@ build_lib(
     model/d2d-lte-user-plane.h
     model/d2d-mac-header.h
     model/d2d-mac.h
+    model/d2d-measurements.h
     model/d2d-messages.h
     model/d2d-net-device.h
     model/d2d-pdcp.h
     model/d2d-phy.h
     model/d2d-reliable-link.h
+    model/d2d-reporter.h
     model/d2d-require.h
     model/d2d-resources.h
     model/d2d-rlc-header.h
@@ -82,6 +93,7 @@ build_lib(
     model/d2d-user-plane.h
     model/d2d-winner-loss-model.h
   LIBRARIES_TO_LINK
+    ${libbuildings}
     ${libcore}
     ${libinternet}
     ${liblte}
@@ -91,6 +103,7 @@ build_lib(
     ${libspectrum}
   TEST_SOURCES
     test/d2d-bler-model-test.cc
+    test/d2d-channel-test.cc
     test/d2d-formats-test.cc
     test/d2d-lte-test.cc
     test/d2d-radio-test.cc

@@ -64,22 +64,16 @@ GetSchedulerType(const std::string& name)
     return "ns3::" + stems.at(name) + "FfMacScheduler";
 }
 
-/// Refuse @p ue if the cell could not serve it, so that no baseline loses packets for that.
-void
-RequireCoverage(uint32_t ue, Ptr<LteUePhy> phy, Ptr<LteEnbPhy> enb)
+/// @return the distance up to which @p enb can serve @p phy; negative if it cannot at any
+double
+GetRangeM(Ptr<LteUePhy> phy, Ptr<LteEnbPhy> enb)
 {
-    const auto here = phy->GetUplinkSpectrumPhy()->GetMobility();
-    const auto mast = enb->GetUplinkSpectrumPhy()->GetMobility();
-    const auto loss = enb->GetUplinkSpectrumPhy()->GetChannel()->GetPropagationLossModel();
     const double thermalDbm = -174 + 10 * std::log10(CARRIER_RBS * 180e3);
-    const double gainDb = loss->CalcRxPower(0, here, mast) - thermalDbm;
-    Require(phy->GetTxPower() + gainDb - enb->GetNoiseFigure() >= MIN_UPLINK_SNR_DB &&
-                enb->GetTxPower() + gainDb - phy->GetNoiseFigure() >= MIN_DOWNLINK_SNR_DB,
-            "UE ",
-            ue,
-            ", ",
-            std::lround(here->GetPosition().GetLength()),
-            " m from the eNB, is outside the cell's coverage: move it closer or raise the powers");
+    const double upDb = phy->GetTxPower() - enb->GetNoiseFigure() - MIN_UPLINK_SNR_DB;
+    const double downDb = enb->GetTxPower() - phy->GetNoiseFigure() - MIN_DOWNLINK_SNR_DB;
+    const double bearableDb = std::min(upDb, downDb) - thermalDbm + ANTENNA_GAIN_DB;
+    const double rangeM = 1000 * std::pow(10, (bearableDb - LOSS_AT_1_KM_DB) / 10 / LOSS_EXPONENT);
+    return rangeM < MIN_DISTANCE_M ? -1 : rangeM;
 }
 
 } // namespace
@@ -113,7 +107,7 @@ Cell::Cell(const NodeContainer& ues, const Settings& settings, const D2dHelper* 
         const auto device = DynamicCast<LteUeNetDevice>(m_devices.Get(ue));
         const Ptr<LteUePhy> phy = device->GetPhy();
         phy->SetTxPower(settings.ueTxDbm);
-        RequireCoverage(ue, phy, enb->GetPhy());
+        m_rangeM = GetRangeM(phy, enb->GetPhy());
         phy->GetUplinkPowerControl()->SetPcmax(settings.ueTxDbm);
         phy->SetAttribute("DownlinkCqiPeriodicity", TimeValue(MilliSeconds(CQI_PERIOD_MS)));
         // There is no other cell to go to, and stock ns-3 cannot bring a UE's bearers back.
@@ -136,7 +130,7 @@ Cell::AddEnb(uint32_t ues, const Settings& settings)
 {
     const auto node = CreateObject<Node>();
     const auto mobility = CreateObject<ConstantPositionMobilityModel>();
-    mobility->SetPosition({0, 0, ANTENNA_HEIGHT_M});
+    mobility->SetPosition(GetMast());
     node->AggregateObject(mobility);
     const auto enb = DynamicCast<LteEnbNetDevice>(m_lte->InstallEnbDevice(node).Get(0));
     enb->GetPhy()->SetTxPower(settings.enbTxDbm);
@@ -146,6 +140,18 @@ Cell::AddEnb(uint32_t ues, const Settings& settings)
     }
     enb->GetRrc()->SetSrsPeriodicity(m_srsPeriodMs);
     return enb;
+}
+
+Vector
+Cell::GetMast()
+{
+    return {0, 0, ANTENNA_HEIGHT_M};
+}
+
+bool
+Cell::Covers(Vector position) const
+{
+    return CalculateDistance(position, GetMast()) <= m_rangeM;
 }
 
 std::optional<uint32_t>

@@ -25,6 +25,10 @@ class Cell
     /// Build the cell for @p ues, which start to attach. It leaves its RBs to @p sidelink, if any.
     Cell(const NodeContainer& ues, const Settings& settings, const D2dHelper* sidelink);
 
+    /// @return where the eNB's antenna is
+    static Vector GetMast();
+    /// @return whether the cell can serve a UE at @p position
+    bool Covers(Vector position) const;
     /// @return the first UE that has not attached, if there is one
     std::optional<uint32_t> FindDetached() const;
     /// @return how long after attaching the eNB knows a UE's channels
@@ -44,6 +48,7 @@ class Cell
     Ptr<PointToPointEpcHelper> m_epc; //!< the core network
     NetDeviceContainer m_devices;     //!< by UE
     uint32_t m_srsPeriodMs{40};       //!< between a UE's soundings
+    double m_rangeM{0};               //!< of its coverage, from the antenna
 };
 
 } // namespace ns3::d2d

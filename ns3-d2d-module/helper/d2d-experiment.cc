@@ -3,18 +3,17 @@
 #include "d2d-experiment.h"
 
 #include "d2d-cell.h"
+#include "d2d-crowd.h"
 #include "d2d-flow-log.h"
+#include "d2d-loss-chain.h"
 #include "d2d-meters.h"
 #include "d2d-sidelink-probe.h"
 #include "d2d-stock-defaults.h"
 #include "d2d-traffic.h"
 
 #include "ns3/boolean.h"
-#include "ns3/constant-position-mobility-model.h"
-#include "ns3/constant-velocity-mobility-model.h"
 #include "ns3/d2d-lte-user-plane.h"
 #include "ns3/d2d-require.h"
-#include "ns3/d2d-winner-loss-model.h"
 #include "ns3/double.h"
 #include "ns3/internet-stack-helper.h"
 #include "ns3/node-list.h"
@@ -30,43 +29,18 @@ namespace
 
 /// Several times what 320 UEs need to attach.
 constexpr double ATTACH_PATIENCE_S = 3;
-/// How long signalling may stall before the run gives up.
+/// How long signalling may stall before the flows that wait for it are ended.
 constexpr double PATIENCE_S = 30;
 /// A cell that has delivered nothing for this long has lost what it still owes.
 constexpr double CELL_SILENCE_S = 1;
-
-/// Where a UE is to be at some time.
-struct Waypoint
-{
-    double timeS;    //!< from the start of traffic
-    Vector position; //!< in metres
-};
+/// Three time constants of the default filter. A model that fades only over time needs them.
+constexpr double FILTER_SETTLING_S = 2;
 
 /// @return @p ms as an attribute
 TimeValue
 Ms(double ms)
 {
     return TimeValue(NanoSeconds(std::llround(ms * 1e6)));
-}
-
-/// Stand at @p path[n] now, and head for the next waypoint, if there is one.
-void
-Walk(Ptr<ConstantVelocityMobilityModel> mobility, const std::vector<Waypoint>* path, std::size_t n)
-{
-    const Waypoint& here = (*path)[n];
-    mobility->SetPosition(here.position);
-    mobility->SetVelocity({0, 0, 0});
-    if (n + 1 < path->size())
-    {
-        const Waypoint& next = (*path)[n + 1];
-        const Vector leg = next.position - here.position;
-        const Time time = Seconds(next.timeS) - Seconds(here.timeS);
-        if (time.IsStrictlyPositive())
-        {
-            mobility->SetVelocity({leg.x / time.GetSeconds(), leg.y / time.GetSeconds(), 0});
-        }
-        Simulator::Schedule(time, &Walk, mobility, path, n + 1);
-    }
 }
 
 } // namespace
@@ -82,40 +56,45 @@ struct Experiment::State
     void BuildUserPlane();
     /// @return whether a flow has packets to send, or is in the hands of the eNB
     bool IsOpen();
+    /// @return whether the channel is WINNER II alone, which is known not to fail or to vary
+    bool HasPlainChannel() const;
+    /// Tell every part that exists by now that @p ue has entered or left.
+    void SetPresent(uint32_t ue, bool present);
+    /// Tell them of the UEs that signalling over LTE has lost or regained.
+    void CheckCoverage();
 
-    Settings settings;                        //!< as given
-    std::vector<std::vector<Waypoint>> paths; //!< by UE; each starts at time zero
-    std::vector<FlowSpec> flows;              //!< by ID
-    std::optional<StockDefaults> defaults;    //!< for as long as the run lasts
-    bool built{false};                        //!< whether Build has run
-    NodeContainer ues;                        //!< by number
-    std::optional<D2dHelper> sidelink;        //!< unless all flows go through the cell
-    std::optional<Cell> cell;                 //!< if it carries flows or signalling
-    Ptr<UserPlane> userPlane;                 //!< unless flows without a tree are only counted
-    Meters meters;                            //!< what the run spends
-    std::optional<Time> attached;             //!< when the last UE was seen to be
-    Time origin;                              //!< the start of traffic
-    Time deadline;                            //!< by which every flow must have ended
-    std::optional<Ledger> ledger;             //!< the packets
-    std::optional<FlowLog> log;               //!< the flows at the eNB
-    std::optional<SidelinkProbe> probe;       //!< the packets on the sidelink
-    std::optional<Traffic> traffic;           //!< the applications
-    std::optional<Frame> frame;               //!< waits for its decision
-    std::optional<bool> wasOpen;              //!< IsOpen as the frame that is under way began
+    Settings settings;                     //!< as given
+    Crowd crowd;                           //!< where and when the UEs are
+    std::vector<ObjectSpec> lossModels;    //!< between UEs
+    std::vector<FlowSpec> flows;           //!< by ID
+    std::optional<StockDefaults> defaults; //!< for as long as the run lasts
+    bool built{false};                     //!< whether Build has run
+    NodeContainer ues;                     //!< by number
+    std::optional<D2dHelper> sidelink;     //!< unless all flows go through the cell
+    std::optional<Cell> cell;              //!< if it carries flows or signalling
+    Ptr<UserPlane> userPlane;              //!< unless flows without a tree are only counted
+    Meters meters;                         //!< what the run spends
+    std::optional<Time> attached;          //!< when the last UE was seen to be
+    Time settled;                          //!< before which the reports cannot be relied on
+    std::set<uint32_t> uncovered;          //!< the UEs that signalling cannot reach
+    Time origin;                           //!< the start of traffic
+    Time deadline;                         //!< by which every flow must have ended
+    std::optional<Ledger> ledger;          //!< the packets
+    std::optional<FlowLog> log;            //!< the flows at the eNB
+    std::optional<SidelinkProbe> probe;    //!< the packets on the sidelink
+    std::optional<Traffic> traffic;        //!< the applications
+    std::optional<Frame> frame;            //!< waits for its decision
+    std::optional<bool> wasOpen;           //!< IsOpen as the frame that is under way began
 };
 
 void
 Experiment::State::ConfigureSidelink()
 {
     const Settings& s = settings;
-    const bool moving =
-        std::any_of(paths.begin(), paths.end(), [](const auto& path) { return path.size() > 1; });
     D2dHelper& helper = sidelink.emplace();
-    helper.SetPropagationLossModel(
-        CreateObjectWithAttributes<WinnerB1LossModel>("EffectiveHeight",
-                                                      DoubleValue(s.antennaHeightM),
-                                                      "ShadowingSigma",
-                                                      DoubleValue(s.shadowingDb)));
+    helper.SetPropagationLossModel(CreateLossChain(lossModels, ues));
+    helper.SetReporterAttribute("FilterCoefficient", DoubleValue(s.reportFilter));
+    helper.SetReporterAttribute("Hysteresis", DoubleValue(s.reportHysteresisDb));
     helper.SetPhyAttribute("TxPower", DoubleValue(s.txDbmPerRb));
     helper.SetPhyAttribute("MaxPower", DoubleValue(s.ueTxDbm));
     helper.SetPhyAttribute("PucchBlocks", BooleanValue(s.pucchBlocks));
@@ -130,8 +109,9 @@ Experiment::State::ConfigureSidelink()
     helper.SetEnbAttribute("LinkSnr", DoubleValue(s.linkSnrDb));
     helper.SetEnbAttribute("ReportStep", DoubleValue(s.reportStepDb));
     helper.SetEnbAttribute("ReportFloor", DoubleValue(s.reportFloorDb));
-    // UEs that stand still would find nothing new to report.
-    helper.SetEnbAttribute("ReportPeriod", Ms(moving ? s.reportPeriodMs : 0));
+    // UEs that stand still in a channel that does not vary would find nothing new to report.
+    const bool frozen = crowd.IsStill() && HasPlainChannel();
+    helper.SetEnbAttribute("ReportPeriod", Ms(frozen ? 0 : s.reportPeriodMs));
     helper.SetEnbAttribute("DecisionLead", Ms(s.decisionLeadMs));
     helper.SetEnbAttribute("WaitLimit", Ms(s.waitLimitMs));
     helper.SetEnbAttribute("DrainLimit", Ms(s.drainLimitMs));
@@ -141,17 +121,12 @@ void
 Experiment::State::Build()
 {
     built = true;
-    ues.Create(paths.size());
-    for (uint32_t ue = 0; ue < ues.GetN(); ++ue)
+    if (!HasPlainChannel())
     {
-        Ptr<MobilityModel> mobility = CreateObject<ConstantPositionMobilityModel>();
-        if (paths[ue].size() > 1)
-        {
-            mobility = CreateObject<ConstantVelocityMobilityModel>();
-        }
-        mobility->SetPosition(paths[ue].front().position);
-        ues.Get(ue)->AggregateObject(mobility);
+        const auto [low, high] = crowd.GetBounds();
+        TryLossChain(lossModels, low.z, high.z, std::hypot(high.x - low.x, high.y - low.y));
     }
+    ues = crowd.CreateNodes();
     InternetStackHelper internet;
     internet.SetIpv6StackInstall(false);
     internet.Install(ues);
@@ -164,6 +139,7 @@ Experiment::State::Build()
     if (settings.cell == "lte" && (settings.mode != "d2d" || signalOverLte))
     {
         cell.emplace(ues, settings, sidelink && !settings.overlap ? &*sidelink : nullptr);
+        crowd.Park(*cell);
     }
     if (!sidelink)
     {
@@ -182,6 +158,14 @@ Experiment::State::Build()
     }
     cell ? sidelink->InstallInCell(cell->GetLte(), cell->GetDevices()) : sidelink->Install(ues);
     sidelink->AssignStreams(0);
+    for (uint32_t ue = 0; ue < ues.GetN(); ++ue)
+    {
+        sidelink->SetPresent(ue, crowd.IsReady(ue));
+    }
+    if (ues.GetN() > 0 && sidelink->GetDevice(0)->GetRrc()->GetReporter()->IsFiltering())
+    {
+        settled = Seconds(FILTER_SETTLING_S);
+    }
     meters.WatchSignalling(*sidelink, ues.GetN());
     if (!settings.pcapPath.empty())
     {
@@ -211,6 +195,46 @@ Experiment::State::IsOpen()
 }
 
 bool
+Experiment::State::HasPlainChannel() const
+{
+    return lossModels.size() == 1 && lossModels[0].text == "WinnerB1";
+}
+
+void
+Experiment::State::SetPresent(uint32_t ue, bool present)
+{
+    ledger->SetPresent(ue, present);
+    traffic->SetPresent(ue, present);
+    if (!sidelink)
+    {
+        userPlane->SetPresent(ue, present);
+        return;
+    }
+    sidelink->SetPresent(ue, present);
+    if (present && uncovered.count(ue))
+    {
+        sidelink->GetEnb()->Lose(ue, false);
+    }
+}
+
+void
+Experiment::State::CheckCoverage()
+{
+    crowd.CheckCoverage(*cell, [this](uint32_t ue, bool covered) {
+        if (!sidelink || settings.controlPlane != "lte")
+        {
+            return;
+        }
+        covered ? void(uncovered.erase(ue)) : void(uncovered.insert(ue));
+        traffic->SetCovered(ue, covered);
+        if (sidelink->GetDevice(ue)->GetPhy()->IsPresent())
+        {
+            covered ? sidelink->GetEnb()->Regain(ue) : sidelink->GetEnb()->Lose(ue, false);
+        }
+    });
+}
+
+bool
 Experiment::IsSimulatorFree()
 {
     return NodeList::GetNNodes() == 0;
@@ -231,19 +255,27 @@ Experiment::~Experiment()
 }
 
 void
-Experiment::AddUe(double x, double y)
+Experiment::AddUe(double x, double y, double z)
 {
-    // A nanometre apart, since ns-3.44's LTE channel applies no loss between equal positions.
-    const double z = 1.5 + 1e-9 * m_state->paths.size();
-    m_state->paths.push_back({{0, {x, y, z}}});
+    m_state->crowd.AddUe({x, y, z});
 }
 
 void
-Experiment::AddWaypoint(uint32_t ue, double timeS, double x, double y)
+Experiment::AddWaypoint(uint32_t ue, double timeS, double x, double y, double z)
 {
-    auto& path = m_state->paths.at(ue);
-    Require(timeS >= path.back().timeS, "the waypoints of UE ", ue, " go back in time");
-    path.push_back({timeS, {x, y, path.front().position.z}});
+    m_state->crowd.AddWaypoint(ue, timeS, {x, y, z});
+}
+
+void
+Experiment::AddAbsence(uint32_t ue, double fromS, double untilS)
+{
+    m_state->crowd.AddAbsence(ue, fromS, untilS);
+}
+
+void
+Experiment::AddLossModel(const ObjectSpec& model)
+{
+    m_state->lossModels.push_back(model);
 }
 
 void
@@ -264,22 +296,43 @@ Experiment::WarmUp()
     {
         s.Build();
     }
-    if (!s.cell)
+    if (!s.cell && Now() >= s.settled && GetFirstFrame() % 2 == 0)
     {
         return true;
     }
     Simulator::Stop(MilliSeconds(s.settings.periodMs));
     Simulator::Run();
+    if (!s.cell)
+    {
+        return false;
+    }
     if (const auto ue = s.cell->FindDetached())
     {
         Require(Now().GetSeconds() < ATTACH_PATIENCE_S, "UE ", *ue, " does not attach to the cell");
         return false;
     }
     s.attached = s.attached.value_or(Now());
+    if (s.crowd.Unpark() && s.sidelink)
+    {
+        for (uint32_t ue = 0; ue < s.ues.GetN(); ++ue)
+        {
+            s.sidelink->SetPresent(ue, s.crowd.IsReady(ue));
+        }
+        // The others have not yet heard the UEs that were away to attach.
+        for (uint32_t ue = 0; ue < s.ues.GetN(); ++ue)
+        {
+            if (s.crowd.IsReady(ue))
+            {
+                s.sidelink->GetEnb()->Regain(ue);
+            }
+        }
+        s.settled += Now();
+    }
     const bool reported = !s.sidelink || s.sidelink->GetEnb()->HasAllReports();
     Require(reported || Now() < *s.attached + Seconds(2 * ATTACH_PATIENCE_S),
             "a UE's reports do not reach the eNB: move it closer or raise the powers");
-    return reported && Now() >= *s.attached + s.cell->GetSoundingTime() && GetFirstFrame() % 2 == 0;
+    return reported && Now() >= Max(s.settled, *s.attached + s.cell->GetSoundingTime()) &&
+           GetFirstFrame() % 2 == 0;
 }
 
 int64_t
@@ -302,13 +355,7 @@ Experiment::Start()
     const double limitsS = (s.settings.waitLimitMs + s.settings.drainLimitMs) / 1000;
     s.deadline = s.origin + Seconds(endS + limitsS + PATIENCE_S);
 
-    for (uint32_t ue = 0; ue < s.ues.GetN(); ++ue)
-    {
-        if (const auto mobility = s.ues.Get(ue)->GetObject<ConstantVelocityMobilityModel>())
-        {
-            Walk(mobility, &s.paths[ue], 0);
-        }
-    }
+    s.crowd.Start([&s](uint32_t ue, bool present) { s.SetPresent(ue, present); });
     if (s.cell)
     {
         s.meters.WatchChannel(s.cell->GetLte()->GetUplinkSpectrumChannel(), false);
@@ -337,11 +384,15 @@ Experiment::Start()
         s.probe.emplace(*s.sidelink, s.ues.GetN(), *s.ledger, s.settings);
     }
     s.traffic.emplace(s.flows,
-                      s.settings.packetBytes,
+                      s.settings,
                       s.ues,
                       s.sidelink ? &*s.sidelink : nullptr,
                       s.userPlane,
                       *s.ledger);
+    for (uint32_t ue = 0; ue < s.ues.GetN(); ++ue)
+    {
+        s.SetPresent(ue, s.crowd.IsReady(ue));
+    }
 }
 
 bool
@@ -350,10 +401,15 @@ Experiment::Step()
     State& s = *m_state;
     if (!s.wasOpen.has_value())
     {
+        if (s.cell && !s.crowd.IsStill())
+        {
+            s.CheckCoverage();
+        }
+        if (s.sidelink && Now() >= s.deadline && !s.traffic->FindUnfinished())
+        {
+            s.sidelink->GetEnb()->FinishAll();
+        }
         s.wasOpen = s.IsOpen();
-        Require(!*s.wasOpen || Now() < s.deadline,
-                "a flow never ended, because a UE has lost its signalling link to the cell: keep "
-                "the UEs within coverage, or use the ideal control plane");
         Simulator::Stop(MilliSeconds(s.settings.periodMs));
     }
     Simulator::Run();
@@ -393,6 +449,7 @@ Experiment::Finish()
         s.probe->Close();
     }
     return Json::Object({{"meters", s.meters.Report()},
+                         {"uncovered", s.crowd.ReportUncovered()},
                          {"max_concurrent", s.log ? s.log->GetMaxConcurrent() : 0},
                          {"copies_in_window", s.ledger->GetCopiesInWindow()},
                          {"copy_delay_p95_ms", s.ledger->GetDelayQuantileMs(0.95)}})

@@ -4,6 +4,8 @@
 #define D2D_EXPERIMENT_H
 
 // This header includes nothing of ns-3, so that a binding can load it in a fraction of a second.
+#include "d2d-object-spec.h"
+
 #include <cstdint>
 #include <memory>
 #include <string>
@@ -18,39 +20,39 @@ struct Schedule;
 /// The settings of an Experiment: those of docs/scenario.md that C++ needs, in camel case.
 struct Settings
 {
-    uint64_t seed{};           //!< ns-3's run number
-    std::string mode;          //!< d2d, lte or hybrid
-    std::string controlPlane;  //!< ideal or lte
-    std::string cell;          //!< lte or ideal
-    double cellDelayMs{};      //!< IdealUserPlane::Delay
-    std::string scheduler;     //!< the cell's, in lower case and without "FfMacScheduler"
-    bool overlap{};            //!< whether the cell may schedule the sidelink's RBs
-    bool pucchBlocks{};        //!< Phy::PucchBlocks
-    bool legalWidths{};        //!< Enb::LegalWidthsOnly
-    uint32_t packetBytes{};    //!< of UDP payload
-    uint32_t mcs{};            //!< Enb::Mcs
-    uint32_t sidelinkRbs{};    //!< Enb::PoolRbs
-    uint32_t periodMs{};       //!< Enb::Period
-    uint32_t trpIndex{};       //!< Enb::TrpIndex
-    uint32_t rlcBufferBytes{}; //!< of each RLC entity, in the cell too
-    double duration{};         //!< the seconds over which goodput is measured
-    double txDbmPerRb{};       //!< Phy::TxPower
-    double noiseDbmPerRb{};    //!< Phy::NoisePower
-    double linkSnrDb{};        //!< Enb::LinkSnr
-    double antennaHeightM{};   //!< WinnerB1LossModel::EffectiveHeight
-    double shadowingDb{};      //!< WinnerB1LossModel::ShadowingSigma
-    double reportStepDb{};     //!< Enb::ReportStep
-    double reportFloorDb{};    //!< Enb::ReportFloor
-    double reportPeriodMs{};   //!< Enb::ReportPeriod
-    double waitLimitMs{};      //!< Enb::WaitLimit
-    double decisionLeadMs{};   //!< Enb::DecisionLead
-    double drainLimitMs{};     //!< Enb::DrainLimit
-    double enbTxDbm{};         //!< over the whole downlink
-    double ueTxDbm{};          //!< the most that a UE sends with, to the eNB or on the sidelink
-    std::string packetsPath;   //!< where to trace each packet copy, if anywhere
-    std::string hopsPath;      //!< where to trace each packet on each hop, if anywhere
-    std::string blocksPath;    //!< where to trace each attempt to decode, if anywhere
-    std::string pcapPath;      //!< where to capture the sidelink, if anywhere
+    uint64_t seed{};             //!< ns-3's run number
+    std::string mode;            //!< d2d, lte or hybrid
+    std::string controlPlane;    //!< ideal or lte
+    std::string cell;            //!< lte or ideal
+    double cellDelayMs{};        //!< IdealUserPlane::Delay
+    std::string scheduler;       //!< the cell's, in lower case and without "FfMacScheduler"
+    bool overlap{};              //!< whether the cell may schedule the sidelink's RBs
+    bool pucchBlocks{};          //!< Phy::PucchBlocks
+    bool legalWidths{};          //!< Enb::LegalWidthsOnly
+    uint32_t packetBytes{};      //!< of UDP payload
+    uint32_t mcs{};              //!< Enb::Mcs
+    uint32_t sidelinkRbs{};      //!< Enb::PoolRbs
+    uint32_t periodMs{};         //!< Enb::Period
+    uint32_t trpIndex{};         //!< Enb::TrpIndex
+    uint32_t rlcBufferBytes{};   //!< of each RLC entity, in the cell too
+    double duration{};           //!< the seconds over which goodput is measured
+    double txDbmPerRb{};         //!< Phy::TxPower
+    double noiseDbmPerRb{};      //!< Phy::NoisePower
+    double linkSnrDb{};          //!< Enb::LinkSnr
+    double reportStepDb{};       //!< Enb::ReportStep
+    double reportFloorDb{};      //!< Enb::ReportFloor
+    double reportPeriodMs{};     //!< Enb::ReportPeriod
+    double reportFilter{};       //!< Reporter::FilterCoefficient
+    double reportHysteresisDb{}; //!< Reporter::Hysteresis
+    double waitLimitMs{};        //!< Enb::WaitLimit
+    double decisionLeadMs{};     //!< Enb::DecisionLead
+    double drainLimitMs{};       //!< Enb::DrainLimit
+    double enbTxDbm{};           //!< over the whole downlink
+    double ueTxDbm{};            //!< the most that a UE sends with, to the eNB or on the sidelink
+    std::string packetsPath;     //!< where to trace each packet copy, if anywhere
+    std::string hopsPath;        //!< where to trace each packet on each hop, if anywhere
+    std::string blocksPath;      //!< where to trace each attempt to decode, if anywhere
+    std::string pcapPath;        //!< where to capture the sidelink, if anywhere
 };
 
 /// A flow of UDP packets at a constant rate.
@@ -81,9 +83,13 @@ class Experiment
     ~Experiment();
 
     /// Add the next UE, at these metres from the eNB.
-    void AddUe(double x, double y);
+    void AddUe(double x, double y, double z);
     /// Have @p ue move in a straight line from its last waypoint, to be here at @p timeS.
-    void AddWaypoint(uint32_t ue, double timeS, double x, double y);
+    void AddWaypoint(uint32_t ue, double timeS, double x, double y, double z);
+    /// Have @p ue be absent from @p fromS until @p untilS, which may be infinite.
+    void AddAbsence(uint32_t ue, double fromS, double untilS);
+    /// Chain @p model on the loss models between UEs. There must be at least one.
+    void AddLossModel(const ObjectSpec& model);
     /// Add the next flow.
     void AddFlow(double startS,
                  double durationS,

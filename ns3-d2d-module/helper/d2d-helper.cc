@@ -2,6 +2,7 @@
 
 #include "d2d-helper.h"
 
+#include "ns3/boolean.h"
 #include "ns3/component-carrier-enb.h"
 #include "ns3/d2d-lte-control-plane.h"
 #include "ns3/d2d-lte-user-plane.h"
@@ -11,6 +12,7 @@
 #include "ns3/double.h"
 #include "ns3/ff-mac-scheduler.h"
 #include "ns3/ipv4-static-routing-helper.h"
+#include "ns3/jakes-propagation-loss-model.h"
 #include "ns3/lte-enb-net-device.h"
 #include "ns3/lte-enb-phy.h"
 #include "ns3/lte-ffr-algorithm.h"
@@ -114,6 +116,7 @@ D2dHelper::D2dHelper()
 {
     m_phyFactory.SetTypeId(Phy::GetTypeId());
     m_macFactory.SetTypeId(Mac::GetTypeId());
+    m_reporterFactory.SetTypeId(Reporter::GetTypeId());
 }
 
 void
@@ -142,6 +145,14 @@ D2dHelper::SetEnbAttribute(const std::string& name, const AttributeValue& value)
     {
         ReserveUplink(m_reservedIn);
     }
+}
+
+void
+D2dHelper::SetReporterAttribute(const std::string& name, const AttributeValue& value)
+{
+    Require(m_devices.empty(), "set ", name, " before Install");
+    CheckAttribute(Reporter::GetTypeId(), name, value);
+    m_reporterFactory.Set(name, value);
 }
 
 void
@@ -292,6 +303,15 @@ D2dHelper::InstallOn(const NodeContainer& ues, Ptr<SpectrumChannel> channel)
         Simulator::ScheduleDestroy(&UserPlane::Dispose, m_userPlane);
     }
 
+    // This is the one stock model whose fading a Reporter cannot tell from movement.
+    for (auto model = m_loss; model; model = model->GetNext())
+    {
+        if (DynamicCast<JakesPropagationLossModel>(model))
+        {
+            m_reporterFactory.Set("Fading", BooleanValue(true));
+        }
+    }
+
     NetDeviceContainer devices;
     const auto peers = std::make_shared<std::vector<Ptr<Phy>>>();
     for (uint32_t ue = 0; ue < ues.GetN(); ++ue)
@@ -304,7 +324,7 @@ D2dHelper::InstallOn(const NodeContainer& ues, Ptr<SpectrumChannel> channel)
         phy->SetMobility(ues.Get(ue)->GetObject<MobilityModel>());
         phy->SetChannel(channel);
         mac->SetPhy(phy);
-        rrc->Connect(phy, mac, m_controlPlane, peers);
+        rrc->Connect(phy, mac, m_controlPlane, m_reporterFactory.Create<Reporter>(), peers);
         if (m_userPlane)
         {
             rrc->SetUserPlane(m_userPlane);
@@ -349,6 +369,29 @@ D2dHelper::AddFlow(uint32_t source,
     Simulator::Schedule(start, &UeRrc::RequestFlow, rrc, request);
     Simulator::Schedule(stop, &UeRrc::EndFlow, rrc, request.flow);
     return m_nextFlow++;
+}
+
+void
+D2dHelper::SetPresent(uint32_t ue, bool present)
+{
+    const auto device = GetDevice(ue);
+    if (device->GetPhy()->IsPresent() == present)
+    {
+        return;
+    }
+    device->GetPhy()->SetPresent(present);
+    m_controlPlane->SetPresent(ue, present);
+    if (m_userPlane)
+    {
+        m_userPlane->SetPresent(ue, present);
+    }
+    if (present)
+    {
+        m_enb->Regain(ue);
+        return;
+    }
+    device->GetRrc()->Leave();
+    m_enb->Lose(ue, true);
 }
 
 void

@@ -34,6 +34,8 @@ class D2dHelper
     void SetMacAttribute(const std::string& name, const AttributeValue& value);
     /// Set an attribute of the d2d::Enb, before Install.
     void SetEnbAttribute(const std::string& name, const AttributeValue& value);
+    /// Set an attribute of each d2d::Reporter that Install makes.
+    void SetReporterAttribute(const std::string& name, const AttributeValue& value);
     /// Use @p model between UEs, in place of d2d::WinnerB1LossModel.
     void SetPropagationLossModel(Ptr<PropagationLossModel> model);
 
@@ -89,6 +91,12 @@ class D2dHelper
                      Time start,
                      Time stop);
 
+    /**
+     * Have @p ue leave now, or enter again. While it is absent, it sends, hears, relays and reports
+     * nothing. Its links break, and its own flows end for good.
+     */
+    void SetPresent(uint32_t ue, bool present);
+
     /// Write every IP packet that crosses a hop to the pcap file @p filename.
     void EnablePcap(const std::string& filename) const;
     /// @return the number of random streams used, from @p stream on
@@ -109,6 +117,7 @@ class D2dHelper
 
     ObjectFactory m_phyFactory;                         //!< makes the radios
     ObjectFactory m_macFactory;                         //!< makes the MACs
+    ObjectFactory m_reporterFactory;                    //!< makes what measures and reports
     Ptr<PropagationLossModel> m_loss;                   //!< between UEs
     Ptr<d2d::Enb> m_enb;                                //!< the eNB's side
     Ptr<d2d::ControlPlane> m_controlPlane;              //!< carries the signalling

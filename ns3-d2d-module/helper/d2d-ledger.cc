@@ -58,7 +58,9 @@ GetName(Fate fate)
                                             "released",
                                             "cell_uplink",
                                             "cell_downlink",
-                                            "rerouted"};
+                                            "rerouted",
+                                            "absent",
+                                            "out_of_coverage"};
     return names[static_cast<int>(fate)];
 }
 
@@ -110,6 +112,7 @@ Ledger::Watch(Ptr<UserPlane> cell)
 {
     cell->TraceConnectWithoutContext("Tx", MakeCallback(&Ledger::CrossCell, this, false));
     cell->TraceConnectWithoutContext("Rx", MakeCallback(&Ledger::CrossCell, this, true));
+    cell->TraceConnectWithoutContext("Drop", MakeCallback(&Ledger::DropInCell, this));
 }
 
 void
@@ -147,17 +150,79 @@ Ledger::Find(PacketId id)
 }
 
 void
-Ledger::Send(PacketId id, bool onSidelink)
+Ledger::SetPresent(uint32_t ue, bool present)
+{
+    if (present)
+    {
+        m_absent.erase(ue);
+        return;
+    }
+    m_absent.insert(ue);
+    for (Account& account : m_accounts)
+    {
+        if (!account.destinations.count(ue))
+        {
+            continue;
+        }
+        for (auto& [sequence, packet] : account.inFlight)
+        {
+            // A copy that was lost before keeps its cause, even if that was a release.
+            const auto copy = packet.open.find(ue);
+            const bool current = packet.forests == account.ends.size() && !account.forest.empty();
+            if (copy != packet.open.end() && !copy->second && current)
+            {
+                copy->second = {Fate::ABSENT, ue};
+            }
+        }
+    }
+}
+
+void
+Ledger::BlameAbsentees(const Account& account, InFlight& packet) const
+{
+    for (auto& [destination, blame] : packet.open)
+    {
+        for (const uint32_t ue : {FindRoot(account.forest, destination), destination})
+        {
+            if (m_absent.count(ue) && !packet.arrivals.count(ue))
+            {
+                blame = {Fate::ABSENT, ue};
+            }
+        }
+    }
+}
+
+void
+Ledger::DropInCell(Direction direction, uint32_t ue, const CellPacket& crossing)
+{
+    --m_inCell;
+    const uint32_t end = direction == Direction::UPLINK ? NETWORK : ue;
+    if (InFlight* packet = Find(PacketId::Read(crossing.packet, UDP_IP_BYTES)))
+    {
+        for (auto& [destination, blame] : packet->open)
+        {
+            if (blame && blame->ue == end)
+            {
+                blame->fate = Fate::ABSENT;
+            }
+        }
+    }
+}
+
+void
+Ledger::Send(PacketId id, bool onSidelink, bool cutOff)
 {
     Account& account = m_accounts.at(id.flow);
     InFlight& packet = account.inFlight[id.sequence];
     packet.sent = Now();
+    packet.cutOff = cutOff;
     packet.forests = account.ends.size();
     packet.arrivals[account.source] = {Now(), false};
     for (const auto& [ue, tally] : account.destinations)
     {
         packet.open.emplace_hint(packet.open.end(), ue, std::nullopt);
     }
+    BlameAbsentees(account, packet);
     ++(onSidelink ? account.sentSidelink : account.sentCell);
 }
 
@@ -193,6 +258,10 @@ Ledger::CrossCell(bool arrived, Direction direction, uint32_t ue, const CellPack
     {
         packet->arrivals.emplace(direction == Direction::UPLINK ? NETWORK : ue,
                                  std::pair{Now(), true});
+        if (direction == Direction::UPLINK)
+        {
+            BlameAbsentees(account, *packet);
+        }
     }
     else if (direction == Direction::UPLINK)
     {
@@ -241,6 +310,7 @@ Ledger::CrossHop(PacketId id, uint32_t parent, uint32_t child)
 void
 Ledger::FailHop(PacketId id, uint32_t parent, uint32_t child, Fate fate)
 {
+    fate = m_absent.count(parent) || m_absent.count(child) ? Fate::ABSENT : fate;
     InFlight* packet = Find(id);
     // If it has failed here before, an earlier segment was lost too.
     if (packet && !packet->arrivals.count(child) &&
@@ -303,7 +373,8 @@ Ledger::Settle(PacketId id, uint32_t ue, Fate fate)
 
     const bool byCell = fate == Fate::DELIVERED
                             ? packet->arrivals.at(ue).second
-                            : fate == Fate::CELL_UPLINK || fate == Fate::CELL_DOWNLINK;
+                            : fate == Fate::CELL_UPLINK || fate == Fate::CELL_DOWNLINK ||
+                                  (fate == Fate::ABSENT && packet->viaCell);
     const auto trace = [&](const auto& delayMs) {
         m_packets.Write(id.flow,
                         id.sequence,
@@ -353,6 +424,10 @@ Ledger::ClosePacket(PacketId id)
     {
         leftOver = account.ends.empty() ? Fate::CELL_DOWNLINK : Fate::REROUTED;
     }
+    if (packet.cutOff)
+    {
+        leftOver = Fate::OUT_OF_COVERAGE;
+    }
     while (!packet.open.empty())
     {
         const auto [ue, blame] = *packet.open.begin();
@@ -361,7 +436,8 @@ Ledger::ClosePacket(PacketId id)
         {
             Contradict(id, "vanished from a tree that drained");
         }
-        Settle(id, ue, *fate);
+        // Without grants, a source's buffer can only overflow.
+        Settle(id, ue, packet.cutOff && fate == Fate::BUFFER_FULL ? Fate::OUT_OF_COVERAGE : *fate);
     }
     account.inFlight.erase(id.sequence);
 }

@@ -45,6 +45,8 @@ enum class Fate : uint8_t
     CELL_UPLINK,        //!< it never reached the network
     CELL_DOWNLINK,      //!< it reached the network, and not this destination
     REROUTED,           //!< it was under way when the tree changed, and was not sent again in time
+    ABSENT,             //!< its destination, or a UE on its way, was not there
+    OUT_OF_COVERAGE,    //!< its source was cut off from the eNB's signalling
 };
 
 /// @return the name of @p fate in results
@@ -77,9 +79,12 @@ class Ledger
     void CutShort(uint32_t flow, Fate fate);
     /// The sidelink holds nothing more of @p flow.
     void Retire(uint32_t flow);
+    /// Note whether @p ue is @p present.
+    void SetPresent(uint32_t ue, bool present);
 
     /// A packet leaves its source: on the sidelink, perhaps among other ways, or else to the cell.
-    void Send(PacketId id, bool onSidelink);
+    /// It is @p cutOff if the eNB cannot steer it.
+    void Send(PacketId id, bool onSidelink, bool cutOff);
     /// A packet has come from @p parent to @p child, which lacked it.
     void CrossHop(PacketId id, uint32_t parent, uint32_t child);
     /// A packet has met @p fate on its way from @p parent to @p child.
@@ -130,6 +135,7 @@ class Ledger
         Time sent;              //!< by the source
         std::size_t forests{0}; //!< how many its flow had had by then
         bool viaCell{false};    //!< whether it went uplink
+        bool cutOff{false};     //!< whether its source was out of touch with the eNB
         bool intact{true};      //!< whether no copy has been lost
         std::map<uint32_t, std::optional<Blame>>
             open; //!< destinations without a fate, and any blame
@@ -158,6 +164,10 @@ class Ledger
     InFlight* Find(PacketId id);
     /// @p packet has entered the cell, or if @p arrived left it, to or from @p ue.
     void CrossCell(bool arrived, Direction direction, uint32_t ue, const CellPacket& packet);
+    /// @p packet has crossed the cell in vain, since @p ue has left.
+    void DropInCell(Direction direction, uint32_t ue, const CellPacket& packet);
+    /// Blame the copies of @p packet that the cell cannot feed, since a UE is absent.
+    void BlameAbsentees(const Account& account, InFlight& packet) const;
     /// Put @p blame on the open copies of @p packet at and below @p ue in @p forest.
     static void BlameBelow(const Forest& forest, InFlight& packet, uint32_t ue, Blame blame);
     /// Count and trace the @p fate of the packet @p id on @p hop.
@@ -173,6 +183,7 @@ class Ledger
     Time m_windowEnd;                     //!< of the goodput window
     uint64_t m_copiesInWindow{0};         //!< delivered by then
     std::vector<Account> m_accounts;      //!< by flow
+    std::set<uint32_t> m_absent;          //!< the UEs that are not there
     std::map<int64_t, uint64_t> m_delays; //!< delivered copies, by delay in units of 10 us
     uint64_t m_inCell{0};    //!< packets that entered a link of the cell, and did not leave it
     Time m_lastCellActivity; //!< when it last took or delivered a packet

@@ -5,6 +5,8 @@
 #include "ns3/inet-socket-address.h"
 #include "ns3/udp-socket-factory.h"
 
+#include <utility>
+
 namespace ns3::d2d
 {
 
@@ -12,6 +14,10 @@ namespace
 {
 
 constexpr uint16_t PORT = 5000;
+/// How often a source that waits for its verdict asks itself whether one can still come.
+constexpr int64_t AWAIT_STEP_MS = 200;
+/// How late a verdict may be before the source takes its link to the eNB for lost.
+constexpr int64_t VERDICT_PATIENCE_S = 20;
 
 /// @return the multicast group of @p flow, from 225.0.0.0 on
 Ipv4Address
@@ -42,18 +48,19 @@ CountPackets(const FlowSpec& flow, uint32_t packetBytes)
 } // namespace
 
 Traffic::Traffic(const std::vector<FlowSpec>& flows,
-                 uint32_t packetBytes,
+                 const Settings& settings,
                  const NodeContainer& ues,
                  const D2dHelper* sidelink,
                  Ptr<UserPlane> cell,
                  Ledger& ledger)
     : m_flows(flows),
-      m_packetBytes(packetBytes),
+      m_packetBytes(settings.packetBytes),
       m_sidelink(sidelink),
       m_cell(cell),
       m_ledger(ledger),
       m_origin(Now()),
-      m_sources(flows.size())
+      m_sources(flows.size()),
+      m_waitLimit(Seconds(settings.waitLimitMs / 1000))
 {
     for (uint32_t ue = 0; ue < ues.GetN(); ++ue)
     {
@@ -79,9 +86,78 @@ Traffic::Traffic(const std::vector<FlowSpec>& flows,
 }
 
 void
+Traffic::SetPresent(uint32_t ue, bool present)
+{
+    if (present)
+    {
+        m_absent.erase(ue);
+        return;
+    }
+    m_absent.insert(ue);
+    for (Source* source : CutOff(ue))
+    {
+        source->finished = true;
+        source->absent = !source->first;
+    }
+}
+
+void
+Traffic::SetCovered(uint32_t ue, bool covered)
+{
+    if (covered)
+    {
+        m_uncovered.erase(ue);
+        return;
+    }
+    m_uncovered.insert(ue);
+    CutOff(ue);
+}
+
+std::vector<Traffic::Source*>
+Traffic::CutOff(uint32_t ue)
+{
+    std::vector<Source*> running;
+    for (uint32_t flow = m_firstUnfinished; flow < m_flows.size(); ++flow)
+    {
+        Source& source = m_sources[flow];
+        if (m_flows[flow].source == ue && source.arrived && !source.finished)
+        {
+            running.push_back(&source);
+            if (source.answered && source.refusal == Verdict::ADMITTED)
+            {
+                source.refusal = Verdict::RELEASED;
+            }
+        }
+    }
+    return running;
+}
+
+void
+Traffic::Await(uint32_t flow, Time deadline)
+{
+    const Source& source = m_sources[flow];
+    if (source.answered || source.finished)
+    {
+        return;
+    }
+    if (m_uncovered.count(m_flows[flow].source) || Now() >= deadline)
+    {
+        SendNext(flow);
+        return;
+    }
+    Simulator::Schedule(MilliSeconds(AWAIT_STEP_MS), &Traffic::Await, this, flow, deadline);
+}
+
+void
 Traffic::Arrive(uint32_t flow)
 {
     const FlowSpec& spec = m_flows[flow];
+    m_sources[flow].arrived = true;
+    if (m_absent.count(spec.source))
+    {
+        m_sources[flow].absent = m_sources[flow].finished = true;
+        return;
+    }
     if (!m_sidelink)
     {
         const auto& ues = spec.destinations;
@@ -96,12 +172,15 @@ Traffic::Arrive(uint32_t flow)
                        static_cast<uint32_t>(std::ceil(spec.bitsPerSecond)),
                        static_cast<uint16_t>(m_packetBytes),
                        {spec.destinations.begin(), spec.destinations.end()}});
+    const Time deadline = Now() + m_waitLimit + Seconds(VERDICT_PATIENCE_S);
+    Simulator::Schedule(m_waitLimit, &Traffic::Await, this, flow, deadline);
 }
 
 void
 Traffic::Obey(uint32_t flow, Verdict verdict)
 {
     Source& source = m_sources.at(flow);
+    source.answered = true;
     if (verdict != Verdict::ADMITTED || !source.first)
     {
         source.refusal = verdict;
@@ -132,7 +211,8 @@ Traffic::SendNext(uint32_t flow)
 
     const PacketId id{flow, source.sent++};
     const Ptr<UeRrc> rrc = m_sidelink ? m_sidelink->GetDevice(spec.source)->GetRrc() : nullptr;
-    m_ledger.Send(id, rrc && rrc->IsSender(flow));
+    const bool cutOff = rrc && (!source.answered || m_uncovered.count(spec.source));
+    m_ledger.Send(id, rrc && (!m_cell || rrc->IsSender(flow)), cutOff);
     if (rrc)
     {
         const InetSocketAddress to(GetGroup(flow), PORT);
@@ -185,10 +265,15 @@ Traffic::Report(uint32_t flow) const
     static constexpr const char* reasons[] =
         {nullptr, "non_routable", "rate_too_high", "expired", "released", "to_cell"};
     const Source& source = m_sources.at(flow);
+    const char* reason = reasons[static_cast<int>(source.refusal)];
+    if (source.absent || (m_sidelink && !source.answered))
+    {
+        reason = source.absent ? "absent" : "out_of_coverage";
+    }
     return Json::Object(
         {{"first_packet_s", source.first ? Json((*source.first - m_origin).GetSeconds()) : Json()},
          {"packets", CountPackets(m_flows[flow], m_packetBytes)},
-         {"reason", reasons[static_cast<int>(source.refusal)]}});
+         {"reason", reason}});
 }
 
 } // namespace ns3::d2d

@@ -21,12 +21,16 @@ class Traffic
   public:
     /// Schedule @p flows, from now. Either @p sidelink or @p cell may be null, if it carries none.
     Traffic(const std::vector<FlowSpec>& flows,
-            uint32_t packetBytes,
+            const Settings& settings,
             const NodeContainer& ues,
             const D2dHelper* sidelink,
             Ptr<UserPlane> cell,
             Ledger& ledger);
 
+    /// Note whether @p ue is @p present. The flows of one that leaves end.
+    void SetPresent(uint32_t ue, bool present);
+    /// Note whether signalling can reach @p ue, which it cannot unless that is @p covered.
+    void SetCovered(uint32_t ue, bool covered);
     /// @return the first flow that has packets left to send, or still waits for its verdict
     std::optional<uint32_t> FindUnfinished();
     /// @return when @p flow sent its first packet, and why it left the sidelink
@@ -41,10 +45,17 @@ class Traffic
         std::optional<Time> first;          //!< when the first packet left
         uint32_t sent{0};                   //!< packets
         bool finished{false};               //!< whether no more will follow
+        bool arrived{false};                //!< whether its time has come
+        bool answered{false};               //!< whether a verdict has come
+        bool absent{false}; //!< whether its UE was away, or left, before it could start
     };
 
     /// Ask for a tree for @p flow, or go straight to the cell.
     void Arrive(uint32_t flow);
+    /// Start @p flow without a verdict, if none can come or it is overdue at @p deadline.
+    void Await(uint32_t flow, Time deadline);
+    /// Note that @p ue loses its trees, of which no verdict can tell it. @return its running flows
+    std::vector<Source*> CutOff(uint32_t ue);
     /// Start or give up @p flow.
     void Obey(uint32_t flow, Verdict verdict);
     /// Send the next packet of @p flow.
@@ -59,6 +70,9 @@ class Traffic
     Ledger& m_ledger;                     //!< keeps the accounts
     Time m_origin;                        //!< the start of traffic
     std::vector<Source> m_sources;        //!< by flow
+    std::set<uint32_t> m_absent;          //!< the UEs that are not there
+    std::set<uint32_t> m_uncovered;       //!< those that signalling cannot reach
+    Time m_waitLimit;                     //!< after which the eNB gives its verdict at the latest
     uint32_t m_firstUnfinished{0};        //!< all flows before it are finished
     std::vector<Ptr<Socket>> m_sockets;   //!< by UE
 };

@@ -5,6 +5,8 @@
 #include "ns3/log.h"
 #include "ns3/simulator.h"
 
+#include <algorithm>
+
 namespace ns3::d2d
 {
 
@@ -42,28 +44,56 @@ ControlPlane::SetEnb(Receiver receiver)
 void
 ControlPlane::AddUe(Receiver receiver)
 {
-    m_ues.push_back(receiver);
+    m_ues.push_back({receiver});
+}
+
+void
+ControlPlane::SetPresent(uint32_t ue, bool present)
+{
+    Connection& connection = m_ues.at(ue);
+    connection.present = present;
+    std::copy_n(connection.underWay, 2, connection.outdated);
 }
 
 void
 ControlPlane::Send(Direction direction, uint32_t ue, const Message& message)
 {
+    Connection& connection = m_ues.at(ue);
+    if (!connection.present)
+    {
+        return;
+    }
     const Bytes bytes = SerializeMessage(message);
     m_txTrace(direction, ue, bytes.size());
     // A grant that has to be repeated would come too late anyway.
-    Carry(direction, ue, bytes, !std::holds_alternative<SidelinkGrant>(message));
+    const bool reliable = !std::holds_alternative<SidelinkGrant>(message);
+    connection.underWay[static_cast<int>(direction)] += reliable;
+    Carry(direction, ue, bytes, reliable);
 }
 
 void
 ControlPlane::Deliver(Direction direction, uint32_t ue, const Bytes& bytes)
 {
-    if (const auto message = DeserializeMessage(bytes))
-    {
-        (direction == Direction::UPLINK ? m_enb : m_ues.at(ue))(ue, *message);
-    }
-    else
+    const auto message = DeserializeMessage(bytes);
+    if (!message)
     {
         NS_LOG_WARN("Dropping a malformed message of UE " << ue);
+        return;
+    }
+    Connection& connection = m_ues.at(ue);
+    if (!std::holds_alternative<SidelinkGrant>(*message))
+    {
+        const int way = static_cast<int>(direction);
+        --connection.underWay[way];
+        if (connection.outdated[way] > 0)
+        {
+            --connection.outdated[way];
+            return;
+        }
+    }
+    if (connection.present)
+    {
+        (direction == Direction::UPLINK ? m_enb : connection.receiver)(ue, *message);
     }
 }
 

@@ -24,6 +24,7 @@ enum class Direction : uint8_t
  * Carries serialised messages between the eNB and its UEs.
  *
  * Grants may be lost. All other messages arrive once and, per UE and direction, in order.
+ * Only a UE's absence ends that: nothing is sent to or from it, and what was under way is dropped.
  */
 class ControlPlane : public Object
 {
@@ -42,6 +43,8 @@ class ControlPlane : public Object
     void AddUe(Receiver receiver);
     /// Send @p message to or from @p ue.
     void Send(Direction direction, uint32_t ue, const Message& message);
+    /// Note whether @p ue is @p present.
+    void SetPresent(uint32_t ue, bool present);
 
   protected:
     void DoDispose() override;
@@ -49,11 +52,20 @@ class ControlPlane : public Object
     void Deliver(Direction direction, uint32_t ue, const Bytes& bytes);
 
   private:
+    /// The connection of one UE. Its counts are by direction, and leave out grants.
+    struct Connection
+    {
+        Receiver receiver;      //!< takes the downlink
+        bool present{true};     //!< whether the UE is there
+        uint64_t underWay[2]{}; //!< messages that are still to arrive
+        uint64_t outdated[2]{}; //!< those among them that are from before an absence
+    };
+
     /// Take @p bytes across and, in a later event, Deliver them; without fail if @p reliable.
     virtual void Carry(Direction direction, uint32_t ue, const Bytes& bytes, bool reliable) = 0;
 
     Receiver m_enb;                                          //!< takes the uplink
-    std::vector<Receiver> m_ues;                             //!< take the downlink
+    std::vector<Connection> m_ues;                           //!< by UE
     TracedCallback<Direction, uint32_t, uint32_t> m_txTrace; //!< each message
 };
 

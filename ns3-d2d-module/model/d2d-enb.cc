@@ -196,13 +196,56 @@ Enb::HasAllReports() const
     return m_topology.IsComplete();
 }
 
+void
+Enb::Lose(uint32_t ue, bool gone)
+{
+    m_topology.Hide(ue);
+    for (auto it = m_flows.begin(); it != m_flows.end();)
+    {
+        Context& context = (it++)->second;
+        const uint32_t id = context.flow.id;
+        const bool orphaned = gone && context.flow.source == ue;
+        // Its source would wait for ever for this UE to confirm its bearers.
+        const bool stalled = !context.verdict && context.bearers->GetForest().count(ue);
+        if (stalled || (orphaned && IsOpen(context)))
+        {
+            TurnAway(context, FlowState::LEAVING, Verdict::RELEASED);
+        }
+        if (orphaned)
+        {
+            m_flows.erase(id);
+        }
+    }
+}
+
+void
+Enb::Regain(uint32_t ue)
+{
+    m_topology.Show(ue);
+    Tell(ue, m_config);
+}
+
+void
+Enb::FinishAll()
+{
+    for (auto it = m_flows.begin(); it != m_flows.end();)
+    {
+        EndDrain((it++)->first);
+    }
+}
+
+bool
+Enb::IsOpen(const Context& context)
+{
+    const FlowState state = context.flow.state;
+    return context.changing || (state != FlowState::LEAVING && state != FlowState::NON_ROUTABLE);
+}
+
 std::size_t
 Enb::GetOpenFlows() const
 {
     return std::count_if(m_flows.begin(), m_flows.end(), [](const auto& entry) {
-        const FlowState state = entry.second.flow.state;
-        return entry.second.changing ||
-               (state != FlowState::LEAVING && state != FlowState::NON_ROUTABLE);
+        return IsOpen(entry.second);
     });
 }
 

@@ -57,6 +57,13 @@ class Enb : public Object
     void Apply(const Frame& frame, const Schedule& schedule);
     /// @return whether every UE has sent its first report
     bool HasAllReports() const;
+    /// The eNB has lost touch with @p ue, so all its links count as broken. If it is @p gone for
+    /// good, so are its own flows.
+    void Lose(uint32_t ue, bool gone);
+    /// Configure @p ue afresh, and have it report all of its neighbours.
+    void Regain(uint32_t ue);
+    /// Free the bearers of every flow, without waiting for signalling that may never come.
+    void FinishAll();
     /// @return how many flows are not left to the cell, and have not finished
     std::size_t GetOpenFlows() const;
 
@@ -76,6 +83,8 @@ class Enb : public Object
     };
 
     void DoDispose() override;
+    /// @return whether a flow is neither left to the cell nor finished
+    static bool IsOpen(const Context& context);
     /// Act on @p message from @p ue.
     void Receive(uint32_t ue, const Message& message);
     /// Take up the @p request of @p source.

@@ -219,9 +219,25 @@ Phy::AssignStreams(int64_t stream)
     return 1;
 }
 
+void
+Phy::SetPresent(bool present)
+{
+    m_present = present;
+}
+
+bool
+Phy::IsPresent() const
+{
+    return m_present;
+}
+
 double
 Phy::MeasureSnrDb(const Phy& peer) const
 {
+    if (!m_present || !peer.m_present)
+    {
+        return -HUGE_VAL;
+    }
     const auto loss = m_channel->GetPropagationLossModel();
     const double txDbm = peer.m_txPowerDbm;
     return (loss ? loss->CalcRxPower(txDbm, peer.m_mobility, m_mobility) : txDbm) - m_noisePowerDbm;
@@ -300,6 +316,10 @@ Phy::SendBlock(Ptr<const Packet> block, RbRange rbs)
 void
 Phy::Send(Ptr<Signal::Content> content, RbRange rbs)
 {
+    if (!m_present)
+    {
+        return;
+    }
     const int64_t subframe = GetCurrentSubframe();
     NS_ASSERT_MSG(m_txSubframe != subframe, "UE " << m_ue << " sends twice in a subframe");
     if (GetDeafness(subframe))
@@ -331,7 +351,7 @@ Phy::StartRx(Ptr<SpectrumSignalParameters> params)
     m_air.Add(arrival);
 
     const auto signal = dynamic_cast<const Signal*>(PeekPointer(params));
-    if (!signal || !IsWanted(*signal->content))
+    if (!signal || !m_present || !IsWanted(*signal->content))
     {
         return;
     }
@@ -375,7 +395,8 @@ Phy::IsWanted(const Signal::Content& content)
     const auto isCopy = [&](const Assignment& known) {
         return known.sender == content.sender && known.sci.Pack() == content.sci;
     };
-    return m_period != m_pool.GetCurrentPeriod() || std::none_of(m_assignments.begin(), m_assignments.end(), isCopy);
+    return m_period != m_pool.GetCurrentPeriod() ||
+           std::none_of(m_assignments.begin(), m_assignments.end(), isCopy);
 }
 
 void

@@ -103,6 +103,10 @@ class Phy : public SpectrumPhy
 
     /// @return the SNR at which this UE would hear @p peer now, from the channel's loss model
     double MeasureSnrDb(const Phy& peer) const;
+    /// @param present if not, the radio sends nothing, hears nothing and cannot be measured
+    void SetPresent(bool present);
+    /// @return whether the UE is there
+    bool IsPresent() const;
     /// @return the number of random streams used, from @p stream on
     int64_t AssignStreams(int64_t stream);
 
@@ -122,7 +126,7 @@ class Phy : public SpectrumPhy
     /// What a decoded SCI announced.
     struct Assignment
     {
-        uint32_t sender; //!< the UE that sent it
+        uint32_t sender;                //!< the UE that sent it
         Sci0 sci;                       //!< as decoded
         std::vector<uint8_t> subframes; //!< of the period, from the SCI's T-RPT
         SoftBuffer buffer;              //!< the block under way
@@ -154,6 +158,7 @@ class Phy : public SpectrumPhy
     Ptr<UniformRandomVariable> m_random;           //!< decides each decoding
     BlockCallback m_blockCallback;                 //!< the MAC
     uint32_t m_ue{0};                              //!< the layer-2 ID
+    bool m_present{true};                          //!< whether the UE is there
     uint32_t m_earfcn;                             //!< the uplink carrier
     double m_txPowerDbm;                           //!< per RB
     double m_maxPowerDbm;                          //!< over all RBs
@@ -169,7 +174,7 @@ class Phy : public SpectrumPhy
     Interference m_air;                            //!< every signal
     std::vector<Interference::Arrival> m_wanted;   //!< this subframe's signals to decode
     int64_t m_period{-1};                          //!< that m_assignments are for
-    std::vector<Assignment> m_assignments; //!< the SCIs decoded in that period
+    std::vector<Assignment> m_assignments;         //!< the SCIs decoded in that period
     TracedCallback<const Reception&> m_rxSciTrace; //!< each copy of a wanted SCI
     TracedCallback<const Reception&> m_rxBlockTrace; //!< each attempt at a block
 };

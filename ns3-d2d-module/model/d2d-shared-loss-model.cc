@@ -15,6 +15,7 @@ SharedLossModel::GetTypeId()
     static TypeId tid = TypeId("ns3::d2d::SharedLossModel")
                             .SetParent<PropagationLossModel>()
                             .SetGroupName("D2d")
+                            .HideFromDocumentation()
                             .AddConstructor<SharedLossModel>();
     return tid;
 }

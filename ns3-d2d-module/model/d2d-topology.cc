@@ -3,6 +3,7 @@
 #include "d2d-topology.h"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 
 namespace ns3::d2d
@@ -21,11 +22,17 @@ Topology::Topology(uint32_t ues, double txDbm, double noiseDbm, double linkSnrDb
 void
 Topology::Update(uint32_t ue, const MeasurementReport& report, const ReportScale& scale)
 {
+    if (m_hidden.count(ue))
+    {
+        return;
+    }
     for (const auto& entry : report.entries)
     {
         if (entry.ue < m_ues && entry.ue != ue)
         {
-            m_gainDb[entry.ue * m_ues + ue] = scale.GetSnrDb(entry.level) + m_noiseDbm - m_txDbm;
+            const auto hidden = m_hidden.find(entry.ue);
+            (hidden == m_hidden.end() ? m_gainDb[entry.ue * m_ues + ue] : hidden->second[ue]) =
+                scale.GetSnrDb(entry.level) + m_noiseDbm - m_txDbm;
             ++m_version;
             m_components.clear();
         }
@@ -40,6 +47,38 @@ bool
 Topology::HasUe(uint32_t ue) const
 {
     return ue < m_ues;
+}
+
+void
+Topology::Hide(uint32_t ue)
+{
+    const auto [row, fresh] = m_hidden.try_emplace(ue, m_ues, -HUGE_VAL);
+    if (fresh)
+    {
+        std::swap_ranges(row->second.begin(), row->second.end(), &m_gainDb[ue * m_ues]);
+    }
+    for (auto& [other, gainsDb] : m_hidden)
+    {
+        gainsDb[ue] = -HUGE_VAL;
+    }
+    for (uint32_t other = 0; other < m_ues; ++other)
+    {
+        m_gainDb[other * m_ues + ue] = -HUGE_VAL;
+    }
+    m_reported.at(ue) = true;
+    ++m_version;
+    m_components.clear();
+}
+
+void
+Topology::Show(uint32_t ue)
+{
+    if (const auto row = m_hidden.extract(ue))
+    {
+        std::copy(row.mapped().begin(), row.mapped().end(), &m_gainDb[ue * m_ues]);
+        ++m_version;
+        m_components.clear();
+    }
 }
 
 bool

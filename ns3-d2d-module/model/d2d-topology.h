@@ -6,6 +6,7 @@
 #include "d2d-controller.h"
 #include "d2d-messages.h"
 
+#include <map>
 #include <vector>
 
 namespace ns3::d2d
@@ -24,6 +25,10 @@ class Topology
 
     /// Take a @p report from @p ue.
     void Update(uint32_t ue, const MeasurementReport& report, const ReportScale& scale);
+    /// Forget what @p ue has reported, and until Show hide what others report of it.
+    void Hide(uint32_t ue);
+    /// Take reports from @p ue again.
+    void Show(uint32_t ue);
     /// @return whether the cell has a UE of this number
     bool HasUe(uint32_t ue) const;
     /// @return whether every UE has sent its first report
@@ -39,14 +44,15 @@ class Topology
     /// Label each UE with the lowest-numbered UE that it is connected to.
     void FindComponents();
 
-    uint32_t m_ues{0};                  //!< how many there are
-    double m_txDbm{0};                  //!< per RB
-    double m_noiseDbm{0};               //!< per RB
-    double m_linkSnrDb{0};              //!< a link needs this in both directions
-    uint64_t m_version{0};              //!< counts the changes of m_gainDb
-    std::vector<double> m_gainDb;       //!< a row per sender
-    std::vector<bool> m_reported;       //!< by UE
-    std::vector<uint32_t> m_components; //!< by UE; empty when out of date
+    uint32_t m_ues{0};                                //!< how many there are
+    double m_txDbm{0};                                //!< per RB
+    double m_noiseDbm{0};                             //!< per RB
+    double m_linkSnrDb{0};                            //!< a link needs this in both directions
+    uint64_t m_version{0};                            //!< counts the changes of m_gainDb
+    std::vector<double> m_gainDb;                     //!< a row per sender
+    std::vector<bool> m_reported;                     //!< by UE
+    std::map<uint32_t, std::vector<double>> m_hidden; //!< by hidden UE: its row of m_gainDb
+    std::vector<uint32_t> m_components;               //!< by UE; empty when out of date
 };
 
 } // namespace ns3::d2d

@@ -14,8 +14,6 @@ namespace ns3::d2d
 
 NS_OBJECT_ENSURE_REGISTERED(UeRrc);
 
-/// Keeps a report inside one IP packet.
-constexpr std::size_t MAX_REPORT_ENTRIES = 400;
 /// A role without bearers is forgotten after this time without a packet.
 constexpr int64_t ROLE_MEMORY_S = 30;
 
@@ -48,17 +46,27 @@ UeRrc::DoDispose()
     m_roles.clear();
     m_sources.clear();
     m_peers.reset();
+    if (m_reporter)
+    {
+        std::exchange(m_reporter, nullptr)->Dispose();
+    }
     m_deliverCallback.Nullify();
     Object::DoDispose();
 }
 
 void
-UeRrc::Connect(Ptr<Phy> phy, Ptr<Mac> mac, Ptr<ControlPlane> controlPlane, Peers peers)
+UeRrc::Connect(Ptr<Phy> phy,
+               Ptr<Mac> mac,
+               Ptr<ControlPlane> controlPlane,
+               Ptr<Reporter> reporter,
+               Reporter::Peers peers)
 {
     m_phy = phy;
     m_mac = mac;
     m_controlPlane = controlPlane;
     m_peers = peers;
+    m_reporter = reporter;
+    reporter->Connect(phy, peers, MakeCallback(&UeRrc::Tell, this));
     mac->SetReceiveCallback(MakeCallback(&UeRrc::ReceiveFromParent, this));
     mac->SetIdleCallback(MakeCallback(&UeRrc::ReportDrained, this));
     controlPlane->AddUe(MakeCallback(&UeRrc::Receive, this));
@@ -90,7 +98,7 @@ UeRrc::Receive(uint32_t /* ue */, const Message& message)
     {
         m_config = *config;
         m_mac->SetPool(config->pool);
-        Report();
+        m_reporter->Start(*config);
     }
     else if (const auto setup = std::get_if<BearerSetup>(&message))
     {
@@ -124,35 +132,20 @@ UeRrc::Receive(uint32_t /* ue */, const Message& message)
 }
 
 void
-UeRrc::Report()
+UeRrc::Leave()
 {
-    const bool first = m_levels.empty();
-    m_levels.resize(m_peers->size());
-    MeasurementReport report;
-    for (uint16_t ue = 0; ue < m_levels.size(); ++ue)
+    m_reporter->Stop();
+    m_sources.clear();
+    for (auto& [flow, role] : m_roles)
     {
-        const Ptr<Phy>& peer = (*m_peers)[ue];
-        const uint16_t level =
-            peer == m_phy ? 0 : m_config.scale.GetLevel(m_phy->MeasureSnrDb(*peer));
-        if (std::exchange(m_levels[ue], level) == level)
-        {
-            continue;
-        }
-        if (report.entries.size() == MAX_REPORT_ENTRIES)
-        {
-            report.more = true;
-            Tell(std::exchange(report, {}));
-        }
-        report.entries.push_back({ue, level});
+        Close(role, role.setups.size());
     }
-    if (first || !report.entries.empty())
-    {
-        Tell(report);
-    }
-    if (m_config.reportPeriodMs > 0)
-    {
-        Simulator::Schedule(MilliSeconds(m_config.reportPeriodMs), &UeRrc::Report, this);
-    }
+}
+
+Ptr<Reporter>
+UeRrc::GetReporter() const
+{
+    return m_reporter;
 }
 
 void
@@ -198,8 +191,11 @@ void
 UeRrc::RequestFlow(const FlowRequest& request)
 {
     CheckRequest(request);
-    m_sources[request.flow].address = request.address;
-    Tell(request);
+    if (m_phy->IsPresent())
+    {
+        m_sources[request.flow].address = request.address;
+        Tell(request);
+    }
 }
 
 void

@@ -5,6 +5,7 @@
 
 #include "d2d-control-plane.h"
 #include "d2d-mac.h"
+#include "d2d-reporter.h"
 #include "d2d-user-plane.h"
 
 #include "ns3/ipv4-address.h"
@@ -25,8 +26,6 @@ namespace ns3::d2d
 class UeRrc : public Object
 {
   public:
-    /// The radios of all UEs in the cell, by number.
-    using Peers = std::shared_ptr<const std::vector<Ptr<Phy>>>;
     /// Signature of the Verdict trace source.
     using VerdictTracedCallback = void (*)(uint32_t flow, Verdict verdict);
     /// Signature of the HopRx trace source.
@@ -36,7 +35,11 @@ class UeRrc : public Object
     static TypeId GetTypeId();
 
     /// Become the next UE of @p controlPlane; @p phy must already carry that number.
-    void Connect(Ptr<Phy> phy, Ptr<Mac> mac, Ptr<ControlPlane> controlPlane, Peers peers);
+    void Connect(Ptr<Phy> phy,
+                 Ptr<Mac> mac,
+                 Ptr<ControlPlane> controlPlane,
+                 Ptr<Reporter> reporter,
+                 Reporter::Peers peers);
     /// Become the next UE of @p userPlane.
     void SetUserPlane(Ptr<UserPlane> userPlane);
     /// @param callback takes the IP packets of which this UE is a destination
@@ -52,6 +55,10 @@ class UeRrc : public Object
     bool Send(Ptr<Packet> packet, Ipv4Address group);
     /// @return whether this UE has a bearer on which to send @p flow
     bool IsSender(uint32_t flow) const;
+    /// Drop every bearer, end this UE's own flows without a word, and stop reporting.
+    void Leave();
+    /// @return what reports the neighbours
+    Ptr<Reporter> GetReporter() const;
 
   private:
     /// This UE's part in one flow. It outlasts the bearers for a while, to tell late duplicates.
@@ -88,8 +95,6 @@ class UeRrc : public Object
     void Receive(uint32_t ue, const Message& message);
     /// Send @p message to the eNB.
     void Tell(const Message& message);
-    /// Measure the neighbours, and report those that changed.
-    void Report();
     /// @return the role in @p flow, which is new if there was none
     Role& GetRole(uint32_t flow);
     /// @return the packet that @p role expects next from the parent, or the cell, in force
@@ -119,9 +124,9 @@ class UeRrc : public Object
     Ptr<Mac> m_mac;                                   //!< holds the bearers
     Ptr<ControlPlane> m_controlPlane;                 //!< leads to the eNB
     Ptr<UserPlane> m_userPlane;                       //!< the cell, if it carries flows
-    Peers m_peers;                                    //!< whom to measure
+    Reporter::Peers m_peers;                          //!< the cell's UEs
     PoolConfig m_config;                              //!< from the eNB
-    std::vector<uint16_t> m_levels;                   //!< as last reported, by UE
+    Ptr<Reporter> m_reporter;                         //!< reports the neighbours
     std::map<uint32_t, Role> m_roles;                 //!< by flow
     std::map<uint32_t, Source> m_sources;             //!< by flow
     std::map<uint32_t, RxBearer> m_rxBearers;         //!< by layer-2 group

@@ -17,17 +17,22 @@ NS_OBJECT_ENSURE_REGISTERED(IdealUserPlane);
 TypeId
 UserPlane::GetTypeId()
 {
-    static TypeId tid = TypeId("ns3::d2d::UserPlane")
-                            .SetParent<Object>()
-                            .SetGroupName("D2d")
-                            .AddTraceSource("Tx",
-                                            "A packet has been handed to the uplink or the downlink.",
-                                            MakeTraceSourceAccessor(&UserPlane::m_txTrace),
-                                            "ns3::d2d::UserPlane::PacketTracedCallback")
-                            .AddTraceSource("Rx",
-                                            "A packet has crossed the uplink or the downlink.",
-                                            MakeTraceSourceAccessor(&UserPlane::m_rxTrace),
-                                            "ns3::d2d::UserPlane::PacketTracedCallback");
+    static TypeId tid =
+        TypeId("ns3::d2d::UserPlane")
+            .SetParent<Object>()
+            .SetGroupName("D2d")
+            .AddTraceSource("Tx",
+                            "A packet has been handed to the uplink or the downlink.",
+                            MakeTraceSourceAccessor(&UserPlane::m_txTrace),
+                            "ns3::d2d::UserPlane::PacketTracedCallback")
+            .AddTraceSource("Rx",
+                            "A packet has crossed the uplink or the downlink.",
+                            MakeTraceSourceAccessor(&UserPlane::m_rxTrace),
+                            "ns3::d2d::UserPlane::PacketTracedCallback")
+            .AddTraceSource("Drop",
+                            "A packet was under way to or from a UE that has left.",
+                            MakeTraceSourceAccessor(&UserPlane::m_dropTrace),
+                            "ns3::d2d::UserPlane::PacketTracedCallback");
     return tid;
 }
 
@@ -46,7 +51,9 @@ UserPlane::AddUe(Receiver receiver)
 }
 
 uint16_t
-UserPlane::AddFeed(uint32_t flow, const std::set<uint32_t>& ues, const std::vector<uint32_t>& destinations)
+UserPlane::AddFeed(uint32_t flow,
+                   const std::set<uint32_t>& ues,
+                   const std::vector<uint32_t>& destinations)
 {
     Feed feed;
     for (const uint32_t ue : ues)
@@ -64,8 +71,18 @@ UserPlane::AddFeed(uint32_t flow, const std::set<uint32_t>& ues, const std::vect
 }
 
 void
+UserPlane::SetPresent(uint32_t ue, bool present)
+{
+    present ? void(m_absent.erase(ue)) : void(m_absent.insert(ue));
+}
+
+void
 UserPlane::Send(Direction direction, uint32_t ue, const CellPacket& packet)
 {
+    if (m_absent.count(ue))
+    {
+        return;
+    }
     m_txTrace(direction, ue, packet);
     Carry(direction, ue, packet);
 }
@@ -73,6 +90,11 @@ UserPlane::Send(Direction direction, uint32_t ue, const CellPacket& packet)
 void
 UserPlane::Deliver(Direction direction, uint32_t ue, const CellPacket& packet)
 {
+    if (m_absent.count(ue))
+    {
+        m_dropTrace(direction, ue, packet);
+        return;
+    }
     m_rxTrace(direction, ue, packet);
     if (direction == Direction::DOWNLINK)
     {

@@ -36,7 +36,9 @@ class UserPlane : public Object
     /// Takes a packet that has come down to a UE.
     using Receiver = Callback<void, const CellPacket&>;
     /// Signature of the Tx and Rx trace sources.
-    using PacketTracedCallback = void (*)(Direction direction, uint32_t ue, const CellPacket& packet);
+    using PacketTracedCallback = void (*)(Direction direction,
+                                          uint32_t ue,
+                                          const CellPacket& packet);
 
     /// @return the type ID
     static TypeId GetTypeId();
@@ -49,9 +51,13 @@ class UserPlane : public Object
      * @param destinations those that are to hand them up to IP
      * @return the feed's name, never 0
      */
-    uint16_t AddFeed(uint32_t flow, const std::set<uint32_t>& ues, const std::vector<uint32_t>& destinations);
+    uint16_t AddFeed(uint32_t flow,
+                     const std::set<uint32_t>& ues,
+                     const std::vector<uint32_t>& destinations);
     /// Send @p packet to or from @p ue.
     void Send(Direction direction, uint32_t ue, const CellPacket& packet);
+    /// Note whether @p ue is @p present. If not, nothing is sent to it, and nothing of its arrives.
+    void SetPresent(uint32_t ue, bool present);
 
   protected:
     void DoDispose() override;
@@ -66,9 +72,11 @@ class UserPlane : public Object
     virtual void Carry(Direction direction, uint32_t ue, const CellPacket& packet) = 0;
 
     std::vector<Receiver> m_ues;                   //!< take the downlink
+    std::set<uint32_t> m_absent;                   //!< the UEs that are not there
     std::map<uint32_t, std::vector<Feed>> m_feeds; //!< by flow; they outlast its queued packets
-    TracedCallback<Direction, uint32_t, const CellPacket&> m_txTrace; //!< each packet sent
-    TracedCallback<Direction, uint32_t, const CellPacket&> m_rxTrace; //!< each that arrives
+    TracedCallback<Direction, uint32_t, const CellPacket&> m_txTrace;   //!< each packet sent
+    TracedCallback<Direction, uint32_t, const CellPacket&> m_rxTrace;   //!< each that arrives
+    TracedCallback<Direction, uint32_t, const CellPacket&> m_dropTrace; //!< each in vain
 };
 
 /**

@@ -13,6 +13,8 @@ _REASONS = {
     "rate_too_high": "no grant can carry the rate",
     "expired": "waited too long",
     "to_cell": "the controller sent it to the cell",
+    "absent": "the source was absent",
+    "out_of_coverage": "the source could not reach the eNB",
     "source_busy": "the source was in another tree",
     "destination_busy": "a destination was in another tree",
     "no_idle_route": "every route needed a UE of another tree",

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections import Counter
 from typing import Any
 
-from pycontroller.simulator.inputs import FlowSpec, Scenario
+from pycontroller.problem.values import show
+from pycontroller.simulator.inputs import FlowSpec, Scenario, Workload
 from pycontroller.simulator.result import (
     LOSS_CAUSES,
     DestinationRecord,
@@ -40,6 +41,23 @@ class Accounts:
         self._complete += packets["complete"]
         self._complete_delay_ms += packets["complete_delay_sum_ms"]
         self._copy_delay_ms += sum(tally["delay_sum_ms"] for tally in packets["destinations"])
+
+    def warnings(self, workload: Workload, totals: Raw) -> list[str]:
+        """What only the run could show."""
+        found = []
+        if uncovered := dict(totals["uncovered"]):
+            ues = [workload.names[ue] if workload.names else ue for ue in uncovered]
+            found.append(
+                f"the UEs {show(ues)}, {len(ues)} of {len(workload.positions)}, were outside the "
+                f"cell's coverage, the first at {min(uncovered.values()):g} s, and lost what it "
+                "was to carry for them; if that is not meant, set enb_position or raise the powers"
+            )
+        if silent := [record.id for record in self.records if record.reason == "absent"]:
+            found.append(
+                f"the flows {show(silent)} sent nothing, since their sources were absent when "
+                "they were to start; flows' times count from trace_start_s"
+            )
+        return found
 
     def figures(self, scenario: Scenario, totals: Raw) -> Raw:
         """The fields of a Result that sum up its flows; `totals` is from `Experiment::Finish`."""

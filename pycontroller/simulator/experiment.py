@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import math
 import os
 import re
 import threading
@@ -14,6 +15,8 @@ from pycontroller.problem import InputError
 from pycontroller.recordings import TRACE_FILES
 from pycontroller.simulator import native
 from pycontroller.simulator.inputs import Scenario, Workload
+from pycontroller.simulator.inputs.loss_models import Spec
+from pycontroller.simulator.inputs.scenario import loss_chain
 
 DECISION_LEAD_MS = {"ideal": 4, "lte": 40}
 """By control plane. docs/lte-comparison.md has the measurement behind the second."""
@@ -58,15 +61,34 @@ def experiment(scenario: Scenario, workload: Workload, paths: dict[str, Path]) -
         run = d2d.Experiment(settings)
         # Not left to the garbage collector, since a traceback may hold on to it.
         cleanup.callback(run.__destruct__)
-        for x, y in workload.positions.tolist():
-            run.AddUe(x, y)
-        for ue, waypoints in workload.waypoints.items():
-            for time_s, x, y in waypoints.tolist():
-                run.AddWaypoint(ue, time_s, x, y)
+        _add_ues(run, workload)
+        for model in loss_chain(scenario):
+            run.AddLossModel(_object_spec(d2d.ObjectSpec, "", model))
         for flow in workload.flows:
             destinations = list(flow.destinations)
             run.AddFlow(flow.start, flow.duration, flow.source, destinations, 1e3 * flow.kbps)
         yield run
+
+
+def _add_ues(run: Any, workload: Workload) -> None:
+    for ue in range(len(workload.positions)):
+        start, *later = workload.path(ue).tolist()
+        run.AddUe(*start[1:])
+        for waypoint in later:
+            run.AddWaypoint(ue, *waypoint)
+    for ue, stays in workload.presence.items():
+        times = [0.0, *(time_s for stay in stays for time_s in stay), math.inf]
+        for from_s, until_s in zip(times[::2], times[1::2], strict=True):
+            if from_s < until_s:
+                run.AddAbsence(ue, from_s, until_s)
+
+
+def _object_spec(kind: Any, name: str, spec: Spec) -> Any:
+    made = kind()
+    made.name, made.text = name, spec.text
+    for attribute in spec.attributes:
+        made.attributes.push_back(_object_spec(kind, *attribute))
+    return made
 
 
 def _settings(kind: Any, scenario: Scenario, paths: dict[str, Path]) -> Any:

@@ -22,6 +22,8 @@ LOSS_CAUSES = (
     "cell_uplink",
     "cell_downlink",
     "rerouted",
+    "absent",
+    "out_of_coverage",
 )
 """Every way to lose a packet copy. A `lost` mapping holds only the causes that occurred."""
 
@@ -81,7 +83,7 @@ class FlowRecord:
     """Admitted to the sidelink, even if released later."""
     reason: str | None
     """Why the flow left for the cell: non_routable, rate_too_high, expired, released or to_cell.
-    A schedule may have taken it up again."""
+    A schedule may have taken it up again. Or why the eNB never had it: absent, out_of_coverage."""
     detail: str | None
     """For `expired`, what stood in its way in most frames: source_busy, destination_busy,
     no_idle_route, not_admitted or no_frame. For `released`, a plan's own words."""
@@ -205,10 +207,14 @@ class Result:
     positions: tuple[tuple[float, float], ...]
     """Where the UEs start, in metres from the eNB."""
     flow_records: tuple[FlowRecord, ...]
+    names: tuple[str, ...] | None = field(default=None, kw_only=True)
+    """Each UE's id in its file; None if UEs go by their numbers alone."""
+    warnings: tuple[str, ...] = field(default=(), kw_only=True)
+    """What may have been misread, or makes the figures mean less than they seem to."""
 
     def summary(self) -> dict[str, Any]:
         """The figures alone, as `d2d run --json` prints them."""
-        bulk = ("scenario", "versions", "positions", "flow_records")
+        bulk = ("scenario", "versions", "positions", "flow_records", "names", "warnings")
         return {f.name: getattr(self, f.name) for f in fields(self) if f.name not in bulk}
 
     def to_json(self) -> dict[str, Any]:
@@ -224,6 +230,7 @@ class Result:
             "versions": self.versions,
             "positions": self.positions,
             "flows": flows,
+            **({"names": self.names, "warnings": self.warnings} if version > 1 else {}),
         }
 
     @classmethod
@@ -236,6 +243,8 @@ class Result:
             versions=data["versions"],
             positions=tuple((x, y) for x, y in data["positions"]),
             flow_records=tuple(FlowRecord.from_json(flow) for flow in data["flows"]),
+            names=tuple(data["names"]) if data.get("names") else None,
+            warnings=tuple(data.get("warnings", ())),
         )
 
     def __repr__(self) -> str:

@@ -18,6 +18,7 @@ from pycontroller.simulator.decisions import Decisions
 from pycontroller.simulator.experiment import experiment, trace_paths
 from pycontroller.simulator.inputs import Scenario, draw_workload
 from pycontroller.simulator.inputs.scenario import announce
+from pycontroller.simulator.inputs.warning import warn
 from pycontroller.simulator.result import Result
 
 
@@ -142,6 +143,8 @@ class Session:
         for n, spec in enumerate(workload.flows):
             raw = json.loads(str(run.Report(n)))
             accounts.add(spec, raw, decisions.detail(n, raw["source"]["reason"]))
+        late = accounts.warnings(workload, totals)
+        warn(late)
         return Result(
             ues=len(workload.positions),
             **accounts.figures(scenario, totals),
@@ -156,6 +159,8 @@ class Session:
             versions=dict(native.versions()),
             positions=tuple((x, y) for x, y in workload.positions.tolist()),
             flow_records=tuple(accounts.records),
+            names=workload.names,
+            warnings=(*scenario.warnings, *late),
         )
 
 

@@ -114,12 +114,13 @@ class Area:
             )
         return moved
 
-    def doubts(self, ue_count: int, lowest_m: float) -> list[str]:
+    def doubts(self, ue_count: int, heights_m: Array) -> list[str]:
         """Signs that the numbers are not what they are read as."""
         x0, y0, x1, y1 = self.box
-        span = math.hypot(x1 - x0, y1 - y0)
+        span, lowest_m = math.hypot(x1 - x0, y1 - y0), heights_m.min()
+        stacked = span == 0 and heights_m.max() > lowest_m
         found = []
-        if not self.degrees and span < _HUDDLE_M and (ue_count > 1 or span > 0):
+        if not self.degrees and span < _HUDDLE_M and (ue_count > 1 or span > 0) and not stacked:
             unit = "kilometres, multiply them by 1000"
             if span < 2 < max(map(abs, self.box)) <= 180:
                 unit = "degrees, give a table whose columns are named lon and lat"

@@ -89,7 +89,7 @@ class MobilityTrace:
             if legs and [legs[0].x, legs[0].y] == self.start_of(node)[:2]:
                 spans[node] = legs[0].time_s, legs[-1].time_s
         end_s = max((last_s for _, last_s in spans.values()), default=0)
-        return [node for node, span in spans.items() if span != (0, end_s)]
+        return [node for node, (first_s, last_s) in spans.items() if first_s or 0 < last_s < end_s]
 
 
 def parse_ns2(name: str, lines: Iterable[str]) -> MobilityTrace:

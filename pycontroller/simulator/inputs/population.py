@@ -185,7 +185,7 @@ def _in_run(
     remark = f" among those present from {start_s:.12g} to {end_s:.12g} s of the trace"
     roster = Roster(kept_names(track.name for track in tracks), remark if comes_and_goes else "")
 
-    warnings = [*source.warnings, *area.doubts(len(tracks), float(joined[:, 3].min()))]
+    warnings = [*source.warnings, *area.doubts(len(tracks), joined[:, 3])]
     warnings += (f"{area.name}: {text}" for text in roster.doubts())
     if traced:
         warnings += (f"{area.name}: {text}" for text in _doubts(tracks, paths, window, start_s))

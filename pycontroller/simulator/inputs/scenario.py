@@ -12,7 +12,7 @@ from pycontroller.problem import InputError
 from pycontroller.problem.values import store
 from pycontroller.simulator.inputs.flows import Flows, GivenFlows
 from pycontroller.simulator.inputs.limits import MAX_FLOWS, MAX_UES
-from pycontroller.simulator.inputs.loss_models import doubts_about
+from pycontroller.simulator.inputs.loss_models import Spec, doubts_about, parse_chain
 from pycontroller.simulator.inputs.names import Roster
 from pycontroller.simulator.inputs.ns2_trace import MobilityTrace
 from pycontroller.simulator.inputs.population import Population, populate
@@ -144,6 +144,15 @@ def given_population(scenario: Scenario) -> Population | None:
     """The UEs of the table or the trace; None if they are to be drawn."""
     s: Any = scenario  # Its settings hold contents by now, which their types cannot say.
     return populate(s.ues, s.mobility_trace, s.activity_trace, _window(s), s.enb_position)
+
+
+def loss_chain(scenario: Scenario) -> list[Spec]:
+    """The models between UEs, in the order in which they act."""
+    height_m, sigma_db = scenario.antenna_height_m, scenario.shadowing_db
+    path_loss = (
+        scenario.loss_model or f"WinnerB1(EffectiveHeight={height_m}, ShadowingSigma={sigma_db})"
+    )
+    return parse_chain(path_loss) + (parse_chain(scenario.fading) if scenario.fading else [])
 
 
 def file_contents(scenario: Scenario) -> dict[str, Any]:
