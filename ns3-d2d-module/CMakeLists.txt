@@ -13,6 +13,7 @@ build_lib(
     helper/d2d-sidelink-probe.cc
     helper/d2d-stock-defaults.cc
     helper/d2d-traffic.cc
+    helper/d2d-uplink-gate.cc
     model/d2d-allocation.cc
     model/d2d-bler-model.cc
     model/d2d-control-info.cc
@@ -59,6 +60,7 @@ build_lib(
     helper/d2d-stock-defaults.h
     helper/d2d-trace-file.h
     helper/d2d-traffic.h
+    helper/d2d-uplink-gate.h
     model/d2d-allocation.h
     model/d2d-bits.h
     model/d2d-bler-model.h

@@ -45,6 +45,10 @@ constexpr int64_t FIRST_STREAM = 100000;
 // Stock LTE lets any UE attach, but under these SNRs its CQI is 0 and it is never scheduled.
 constexpr double MIN_UPLINK_SNR_DB = -2;
 constexpr double MIN_DOWNLINK_SNR_DB = -4;
+// Within this of the edge a UE has MCS 0. Its blocks on the three RBs that each UE gets in a busy
+// uplink are then too small to hold any data, so it keeps asking for them.
+constexpr double EDGE_DB = 2;
+constexpr uint32_t LEAST_GRANT_RBS = 3;
 
 /// @return the type of the stock scheduler called @p name
 std::string
@@ -80,7 +84,8 @@ GetRangeM(Ptr<LteUePhy> phy, Ptr<LteEnbPhy> enb)
 
 Cell::Cell(const NodeContainer& ues, const Settings& settings, const D2dHelper* sidelink)
     : m_lte(CreateObject<LteHelper>()),
-      m_epc(CreateObject<PointToPointEpcHelper>())
+      m_epc(CreateObject<PointToPointEpcHelper>()),
+      m_uplinkRbs(CARRIER_RBS - (sidelink ? settings.sidelinkRbs : 0))
 {
     Require(ues.GetN() <= MAX_UES, "an LTE cell holds ", MAX_UES, " UEs, not ", ues.GetN());
     // As on the sidelink. The stock 10 KiB would make the baseline drop packets sooner.
@@ -108,6 +113,7 @@ Cell::Cell(const NodeContainer& ues, const Settings& settings, const D2dHelper* 
         const Ptr<LteUePhy> phy = device->GetPhy();
         phy->SetTxPower(settings.ueTxDbm);
         m_rangeM = GetRangeM(phy, enb->GetPhy());
+        m_gates.emplace_back(device);
         phy->GetUplinkPowerControl()->SetPcmax(settings.ueTxDbm);
         phy->SetAttribute("DownlinkCqiPeriodicity", TimeValue(MilliSeconds(CQI_PERIOD_MS)));
         // There is no other cell to go to, and stock ns-3 cannot bring a UE's bearers back.
@@ -152,6 +158,36 @@ bool
 Cell::Covers(Vector position) const
 {
     return CalculateDistance(position, GetMast()) <= m_rangeM;
+}
+
+std::vector<bool>
+Cell::FindServed(const std::vector<Vector>& positions, const std::vector<bool>& present) const
+{
+    const double edgeM = m_rangeM * std::pow(10, -EDGE_DB / 10 / LOSS_EXPONENT);
+    std::vector<bool> served(positions.size());
+    std::multimap<double, uint32_t> atEdge;
+    for (uint32_t ue = 0; ue < positions.size(); ++ue)
+    {
+        const double distanceM = CalculateDistance(positions[ue], GetMast());
+        served[ue] = distanceM <= edgeM && Covers(positions[ue]);
+        if (!served[ue] && present[ue] && Covers(positions[ue]))
+        {
+            atEdge.emplace(distanceM, ue);
+        }
+    }
+    // The nearest, and so few that they leave a grant for the others.
+    uint32_t places = m_uplinkRbs / LEAST_GRANT_RBS - 1;
+    for (auto it = atEdge.begin(); it != atEdge.end() && places > 0; ++it, --places)
+    {
+        served[it->second] = true;
+    }
+    return served;
+}
+
+void
+Cell::SetServed(uint32_t ue, bool served)
+{
+    m_gates.at(ue).SetOpen(served);
 }
 
 std::optional<uint32_t>

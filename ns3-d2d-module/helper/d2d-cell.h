@@ -5,9 +5,12 @@
 
 #include "d2d-experiment.h"
 #include "d2d-helper.h"
+#include "d2d-uplink-gate.h"
 
 #include "ns3/lte-helper.h"
 #include "ns3/point-to-point-epc-helper.h"
+
+#include <deque>
 
 namespace ns3::d2d
 {
@@ -29,6 +32,12 @@ class Cell
     static Vector GetMast();
     /// @return whether the cell can serve a UE at @p position
     bool Covers(Vector position) const;
+    /// @return for UEs at @p positions, whether the cell can serve each while it serves the others.
+    /// One that is not @p present gets no place at the edge.
+    std::vector<bool> FindServed(const std::vector<Vector>& positions,
+                                 const std::vector<bool>& present) const;
+    /// Keep @p ue from asking for the uplink, unless it is @p served.
+    void SetServed(uint32_t ue, bool served);
     /// @return the first UE that has not attached, if there is one
     std::optional<uint32_t> FindDetached() const;
     /// @return how long after attaching the eNB knows a UE's channels
@@ -49,6 +58,8 @@ class Cell
     NetDeviceContainer m_devices;     //!< by UE
     uint32_t m_srsPeriodMs{40};       //!< between a UE's soundings
     double m_rangeM{0};               //!< of its coverage, from the antenna
+    uint32_t m_uplinkRbs;             //!< that the cell schedules
+    std::deque<UplinkGate> m_gates;   //!< by UE
 };
 
 } // namespace ns3::d2d

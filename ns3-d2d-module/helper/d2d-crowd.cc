@@ -93,6 +93,19 @@ Crowd::CreateNodes()
     return ues;
 }
 
+std::vector<bool>
+Crowd::FindServed(const Cell& cell) const
+{
+    std::vector<Vector> positions;
+    std::vector<bool> present;
+    for (const Member& member : m_members)
+    {
+        positions.push_back(member.mobility->GetPosition());
+        present.push_back(member.present);
+    }
+    return cell.FindServed(positions, present);
+}
+
 void
 Crowd::Park(const Cell& cell)
 {
@@ -103,10 +116,11 @@ Crowd::Park(const Cell& cell)
     // A map is often larger than a cell. UEs that were placed one by one are meant to be served.
     const bool tolerated =
         !IsStill() && std::any_of(m_members.begin(), m_members.end(), everCovered);
+    const std::vector<bool> served = FindServed(cell);
     for (uint32_t ue = 0; ue < m_members.size(); ++ue)
     {
         Member& member = m_members[ue];
-        member.parked = !isCovered(member.path.front());
+        member.parked = tolerated ? !served[ue] : !isCovered(member.path.front());
         Require(!member.parked || tolerated,
                 "UE ",
                 ue,
@@ -190,13 +204,14 @@ Crowd::Walk(uint32_t ue, std::size_t n)
 void
 Crowd::CheckCoverage(const Cell& cell, const Listener& onCoverage)
 {
+    const std::vector<bool> served = FindServed(cell);
     for (uint32_t ue = 0; ue < m_members.size(); ++ue)
     {
         Member& member = m_members[ue];
-        const bool covered = cell.Covers(member.mobility->GetPosition());
+        const bool covered = served[ue];
         if (!covered && member.present && !member.uncoveredS)
         {
-            member.uncoveredS = (Now() - m_origin).GetSeconds();
+            member.uncoveredS = (Now() - m_origin.value_or(Now())).GetSeconds();
         }
         if (std::exchange(member.covered, covered) != covered)
         {

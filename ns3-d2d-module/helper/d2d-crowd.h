@@ -71,11 +71,13 @@ class Crowd
         std::optional<double> uncoveredS;                //!< see ReportUncovered
     };
 
+    /// @return whether @p cell serves each UE where it is now
+    std::vector<bool> FindServed(const Cell& cell) const;
     /// Stand at waypoint @p n of @p ue now, and head for the next, if there is one.
     void Walk(uint32_t ue, std::size_t n);
 
     std::vector<Member> m_members; //!< by UE
-    Time m_origin;                 //!< the start of traffic
+    std::optional<Time> m_origin;  //!< the start of traffic
 };
 
 } // namespace ns3::d2d

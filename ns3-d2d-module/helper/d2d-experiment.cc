@@ -60,7 +60,7 @@ struct Experiment::State
     bool HasPlainChannel() const;
     /// Tell every part that exists by now that @p ue has entered or left.
     void SetPresent(uint32_t ue, bool present);
-    /// Tell them of the UEs that signalling over LTE has lost or regained.
+    /// Tell them of the UEs that the cell has lost or regained.
     void CheckCoverage();
 
     Settings settings;                     //!< as given
@@ -221,12 +221,16 @@ void
 Experiment::State::CheckCoverage()
 {
     crowd.CheckCoverage(*cell, [this](uint32_t ue, bool covered) {
+        cell->SetServed(ue, covered);
         if (!sidelink || settings.controlPlane != "lte")
         {
             return;
         }
         covered ? void(uncovered.erase(ue)) : void(uncovered.insert(ue));
-        traffic->SetCovered(ue, covered);
+        if (traffic)
+        {
+            traffic->SetCovered(ue, covered);
+        }
         if (sidelink->GetDevice(ue)->GetPhy()->IsPresent())
         {
             covered ? sidelink->GetEnb()->Regain(ue) : sidelink->GetEnb()->Lose(ue, false);
@@ -326,6 +330,7 @@ Experiment::WarmUp()
                 s.sidelink->GetEnb()->Regain(ue);
             }
         }
+        s.CheckCoverage();
         s.settled += Now();
     }
     const bool reported = !s.sidelink || s.sidelink->GetEnb()->HasAllReports();
@@ -392,6 +397,7 @@ Experiment::Start()
     for (uint32_t ue = 0; ue < s.ues.GetN(); ++ue)
     {
         s.SetPresent(ue, s.crowd.IsReady(ue));
+        s.traffic->SetCovered(ue, !s.uncovered.count(ue));
     }
 }
 

@@ -22,8 +22,8 @@ struct Meter
     {
     }
 
-    /// @return what is reported after a period with the samples @p samplesDb, of @p periodMs
-    double Period(const std::vector<double>& samplesDb, int periodMs = 200)
+    /// Measure for a period with the samples @p samplesDb, of @p periodMs.
+    void Period(const std::vector<double>& samplesDb, int periodMs = 200)
     {
         for (const double sampleDb : samplesDb)
         {
@@ -31,45 +31,55 @@ struct Meter
             measurements.Sample();
         }
         measurements.Filter(MilliSeconds(periodMs));
-        return measurements.GetSnrDb(0);
+        reportedDb = measurements.GetSnrDb(0);
     }
 
     double snrDb{0};           //!< now
+    double reportedDb{0};      //!< after the last period
     Measurements measurements; //!< under test
 };
 
 D2D_TEST_CASE(LayerThree, "the filter follows TS 36.331, 5.5.3.2, at any rate")
 {
     Meter meter(8, 0); // a = 1/4
-    NS_TEST_EXPECT_MSG_EQ_TOL(meter.Period({20}), 20, 1e-9, "F0 = M1");
-    NS_TEST_EXPECT_MSG_EQ_TOL(meter.Period({4}), 16, 1e-9, "3/4 of 20, and 1/4 of 4");
-    NS_TEST_EXPECT_MSG_EQ_TOL(meter.Period({0}, 400), 9, 1e-9, "(3/4)^2 of 16");
+    meter.Period({20});
+    NS_TEST_EXPECT_MSG_EQ_TOL(meter.reportedDb, 20, 1e-9, "F0 = M1");
+    meter.Period({4});
+    NS_TEST_EXPECT_MSG_EQ_TOL(meter.reportedDb, 16, 1e-9, "3/4 of 20, and 1/4 of 4");
+    meter.Period({0}, 400);
+    NS_TEST_EXPECT_MSG_EQ_TOL(meter.reportedDb, 9, 1e-9, "(3/4)^2 of 16");
     Meter off(0, 0);
     off.Period({20});
-    NS_TEST_EXPECT_MSG_EQ_TOL(off.Period({4}), 4, 1e-9, "k = 0 filters nothing");
+    off.Period({4});
+    NS_TEST_EXPECT_MSG_EQ_TOL(off.reportedDb, 4, 1e-9, "k = 0 filters nothing");
 }
 
 D2D_TEST_CASE(LayerOne, "a period's samples are averaged as powers")
 {
     Meter meter(0, 0);
     meter.Period({0});
-    NS_TEST_EXPECT_MSG_EQ_TOL(meter.Period({20, -100}), 16.9897, 1e-4, "half of 100");
+    meter.Period({20, -100});
+    NS_TEST_EXPECT_MSG_EQ_TOL(meter.reportedDb, 16.9897, 1e-4, "half of 100");
 }
 
 D2D_TEST_CASE(Hysteresis, "a value is held until the filter has left it by the hysteresis")
 {
     Meter meter(0, 2);
     meter.Period({10});
-    NS_TEST_EXPECT_MSG_EQ_TOL(meter.Period({8.1}), 10, 1e-9, "within");
-    NS_TEST_EXPECT_MSG_EQ_TOL(meter.Period({7.9}), 7.9, 1e-9, "beyond");
+    meter.Period({8.1});
+    NS_TEST_EXPECT_MSG_EQ_TOL(meter.reportedDb, 10, 1e-9, "within");
+    meter.Period({7.9});
+    NS_TEST_EXPECT_MSG_EQ_TOL(meter.reportedDb, 7.9, 1e-9, "beyond");
 }
 
 D2D_TEST_CASE(Silence, "a neighbour that falls silent is dropped at once, and starts afresh")
 {
     Meter meter(19, 2);
     meter.Period({30});
-    NS_TEST_EXPECT_MSG_EQ(meter.Period({30, -HUGE_VAL}), -HUGE_VAL, "dropped");
-    NS_TEST_EXPECT_MSG_EQ_TOL(meter.Period({5}), 5, 1e-9, "nothing of the 30 is left");
+    meter.Period({30, -HUGE_VAL});
+    NS_TEST_EXPECT_MSG_EQ(meter.reportedDb, -HUGE_VAL, "dropped");
+    meter.Period({5});
+    NS_TEST_EXPECT_MSG_EQ_TOL(meter.reportedDb, 5, 1e-9, "nothing of the 30 is left");
 }
 
 D2D_TEST_CASE(HelperUnderFading, "a script's own fading is noticed, and breaks no link")

@@ -52,6 +52,11 @@ class Accounts:
                 f"cell's coverage, the first at {min(uncovered.values()):g} s, and lost what it "
                 "was to carry for them; if that is not meant, set enb_position or raise the powers"
             )
+        if unheard := [record.id for record in self.records if record.reason == "out_of_coverage"]:
+            found.append(
+                f"the flows {show(unheard)} never got a verdict, since signalling did not reach "
+                'their sources; move the eNB nearer, or set control_plane = "ideal"'
+            )
         if silent := [record.id for record in self.records if record.reason == "absent"]:
             found.append(
                 f"the flows {show(silent)} sent nothing, since their sources were absent when "

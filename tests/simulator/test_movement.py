@@ -142,7 +142,7 @@ def random_trace(seed, reach_m):
 )
 def test_no_copy_ever_reaches_or_leaves_an_absent_ue(tmp_path, seed, settings):
     traffic = {"duration": 2, "rates_kbps": [25], "destination_probability": 0.2}
-    trace, controller = random_trace(seed, 2200), mending(RandomScheduler(seed, 0.2))
+    trace, controller = random_trace(seed, 1900), mending(RandomScheduler(seed, 0.2))
     result, packets, blocks = run(tmp_path, trace, None, controller, **traffic, **settings)
     presence = draw_workload(result.scenario).presence
 
@@ -176,7 +176,8 @@ def test_a_source_that_drives_out_of_coverage_loses_its_packets_to_that(tmp_path
     assert [record.reason for record in result.flow_records] == ["released", "out_of_coverage"]
     assert result.copies_delivered >= 5
     assert (unheard.sent, unheard.lost) == (10, {"out_of_coverage": 10})
-    assert "the UEs ['u0'], 1 of 2, were outside the cell's coverage" in result.warnings[-1]
+    assert "the UEs ['u0'], 1 of 2, were outside the cell's coverage" in result.warnings[0]
+    assert "the flows [1] never got a verdict" in result.warnings[1]
     assert result.simulated_s < 5
 
 
@@ -186,6 +187,16 @@ def test_a_ue_that_starts_far_outside_coverage_is_served_once_it_has_driven_in(t
     flows = [flow(0, [1], start=1, duration=0.2), flow(1, [0], start=1, duration=0.2)]
     result, *_ = run(tmp_path, trace, flows, mode="hybrid", **plane)
     assert result.copies_delivered == result.copies_expected == 20
+
+
+@pytest.mark.parametrize("plane", PLANES, ids=str)
+@pytest.mark.parametrize("far_m", [2300, 3000])
+def test_far_ues_with_data_do_not_starve_the_near_ones(tmp_path, plane, far_m):
+    leavers = [[(0, 500), (0.3, 500), (0.4, far_m + ue), (9, far_m + ue)] for ue in range(6)]
+    trace = driving(*leavers, [(0, -500), (9, -500)], [(0, -1200), (9, -1200)])
+    flows = [flow(ue, [6], start=0.5, duration=0.5, kbps=25) for ue in range(6)]
+    result, *_ = run(tmp_path, trace, [*flows, flow(6, [7], start=0.7)], mode="hybrid", **plane)
+    assert result.flow_records[-1].delivered == 50
 
 
 def test_a_map_whose_origin_is_a_corner_runs_once_the_enb_is_placed(tmp_path):
