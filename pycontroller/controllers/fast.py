@@ -11,10 +11,10 @@ from pycontroller.controllers.exact.routing import Routings
 from pycontroller.problem import Frame, Plan
 from pycontroller.problem.layout import Layout
 
-# The kernel's steps, for the paper's cells and for larger ones.
-_SMALL_CELL_UES = 200
-_SMALL_CELL_STEPS = 1_200_000
-_LARGE_CELL_STEPS = 4_500_000
+# The kernel's steps grow with the square of the UEs, between these limits.
+_LEAST_STEPS = 1_100_000
+_MOST_STEPS = 4_500_000
+_STEPS_PER_PAIR = 72
 
 _MAX_BUNDLES = 32
 _ANNEALING_SHARE = 0.15
@@ -32,8 +32,8 @@ class Fast(BuiltIn):
 
 def quick_search(base: Layout) -> Layout:
     """`base` holds the ongoing flows."""
-    is_small = len(base.frame.gain_db) <= _SMALL_CELL_UES
-    steps = _SMALL_CELL_STEPS if is_small else _LARGE_CELL_STEPS
+    frame = base.frame
+    steps = min(max(_STEPS_PER_PAIR * len(frame.gain_db) ** 2, _LEAST_STEPS), _MOST_STEPS)
     routings = Routings(base, interference=True)
     if (
         not routings.flows
@@ -43,4 +43,9 @@ def quick_search(base: Layout) -> Layout:
         return anneal(base, steps)
     search = BundleSearch(routings, anneal(base, int(_ANNEALING_SHARE * steps)), _MAX_BUNDLES)
     search.advance((1 - _ANNEALING_SHARE) * steps)
+    if frame.rb_floor == "none":
+        # The widest grants may not fit. Then the smallest trees do well, with the RBs that do.
+        search = BundleSearch(Routings(base, interference=False), search.best, _MAX_BUNDLES)
+        search.advance(steps)
+        search.offer(anneal(base, steps, seed=1))
     return search.best

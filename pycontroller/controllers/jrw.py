@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from pycontroller import kernel
 from pycontroller.controllers.annealing import anneal
 from pycontroller.controllers.base import BuiltIn, starting_layout
 from pycontroller.controllers.exact.bundle_search import BundleSearch
@@ -17,6 +18,8 @@ _MAX_BUNDLES = 256
 _FIRST_SEARCH_STEPS = 20_000_000
 _ANNEALING_STEPS = 10_000_000
 _SEARCH_STEPS = 200_000_000
+_LONG_ANNEALING_STEPS = 100_000_000
+"""For a frame that may be too large for branch and bound."""
 
 # SCIP's steps, of about a microsecond, and its largest model in variables. Where the kernel has
 # spent its own steps in vain, SCIP seldom does better, except on a small model.
@@ -41,7 +44,9 @@ class Jrw(BuiltIn):
         if frame.rb_floor == "none":
             search = BundleSearch(Routings(base, interference=False), search.best, _MAX_BUNDLES)
         if search.open_bundles() or not search.bundles:
-            search.offer(anneal(base, int(effort * _ANNEALING_STEPS), seed=1))
+            is_large = not search.bundles or base.idle.bit_count() > kernel.MAX_REGION_UES
+            annealing_steps = _LONG_ANNEALING_STEPS if is_large else _ANNEALING_STEPS
+            search.offer(anneal(base, int(effort * annealing_steps), seed=2))
         steps_left = search.advance(effort * _SEARCH_STEPS)
         steps, variables = _LARGE_MODEL if steps_left else _SMALL_MODEL
         proof = Proof(search)

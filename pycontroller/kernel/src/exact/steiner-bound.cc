@@ -10,6 +10,9 @@ namespace kernel
 namespace
 {
 
+/// With more, the two half-duplex sets of a UE share a vertex, which is faster and weaker.
+constexpr int MAX_SPLIT_VERTICES = 256;
+
 /// Sixteen counts, which one vector instruction handles. Rows are padded to whole pairs of them.
 using Block = std::uint8_t __attribute__((vector_size(16), aligned(1), may_alias));
 constexpr int PAIR = 2 * sizeof(Block);
@@ -56,7 +59,7 @@ SteinerBound::ListVertices(const TreeDomain& tree, Budget& budget)
         m_sources.Insert(vertex, ue == tree.source);
         m_free.Insert(vertex, tree.senders.Has(ue));
     };
-    if (tree.maySend[0].Count() + tree.maySend[1].Count() <= UeSet::CAPACITY)
+    if (tree.maySend[0].Count() + tree.maySend[1].Count() <= MAX_SPLIT_VERTICES)
     {
         tree.maySend[0].ForEach([&](int ue) { add(ue, 0, 0); });
         tree.maySend[1].ForEach([&](int ue) { add(ue, 1, 1); });

@@ -18,7 +18,7 @@ static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "UeSet::AtMost reads by
 class UeSet
 {
   public:
-    static constexpr int CAPACITY = 256;
+    static constexpr int CAPACITY = 384;
 
     static UeSet Of(int ue)
     {
@@ -62,13 +62,22 @@ class UeSet
 
     bool Any() const
     {
-        return m_words[0] | m_words[1] | m_words[2] | m_words[3];
+        Word any = 0;
+        for (Word word : m_words)
+        {
+            any |= word;
+        }
+        return any;
     }
 
     int Count() const
     {
-        return CountBits(m_words[0]) + CountBits(m_words[1]) + CountBits(m_words[2]) +
-               CountBits(m_words[3]);
+        int count = 0;
+        for (Word word : m_words)
+        {
+            count += CountBits(word);
+        }
+        return count;
     }
 
     template <typename Function>
