@@ -92,3 +92,23 @@ def test_a_set_that_is_full_leaves_the_problem_open_and_not_infeasible():
     problem = kernel.RoutingProblem(channel, 4, 4, ues, [], range(ues), [request])
     routing = kernel.BranchAndBound(problem, 1e-9, 0).advance(math.inf, 10**9)
     assert (routing.trees, routing.is_finished, routing.least_cost) == (None, True, ues - 1)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_search_for_rbs_that_runs_out_of_tries_proves_nothing(seed):
+    # Link n would fit on RB n mod 9, but the graph of rivals hides that well.
+    pairs, rbs = 63, 9
+    rivals = np.random.default_rng(seed).random((pairs, pairs)) < 0.35
+    rivals &= np.subtract.outer(range(pairs), range(pairs)) % rbs != 0
+    power = np.zeros((2 * pairs + 2, 2 * pairs + 2))
+    power[1:-2:2, :-2:2] = 9 * rivals
+    for ue in range(0, len(power), 2):
+        power[ue, ue + 1] = power[ue + 1, ue] = 17
+    shape = kernel.Shape(0x00FF, 1, 4)
+    ongoing = [kernel.Transmission(2 * n, [2 * n + 1], shape, 0) for n in range(pairs)]
+    apart = [2 * pairs, 2 * pairs + 1]
+    request = kernel.Request(apart[0], apart[1:], 1, 1, 1)
+    channel = kernel.Channel(power, power == 17)
+    problem = kernel.RoutingProblem(channel, rbs, 4, 1, ongoing, apart, [request])
+    assert kernel.presolve(problem, math.inf)
+    assert kernel.BranchAndBound(problem, 1e-9, 0).advance(math.inf, 10**9).least_cost == 1
