@@ -96,9 +96,9 @@ def test_a_set_that_is_full_leaves_the_problem_open_and_not_infeasible():
 
 @pytest.mark.parametrize("seed", range(3))
 def test_a_search_for_rbs_that_runs_out_of_tries_proves_nothing(seed):
-    # Link n would fit on RB n mod 9, but the graph of rivals hides that well.
-    pairs, rbs = 63, 9
-    rivals = np.random.default_rng(seed).random((pairs, pairs)) < 0.35
+    # Link n would fit on RB n mod 11, but the graph of rivals hides that well.
+    pairs, rbs = 63, 11
+    rivals = np.random.default_rng(seed).random((pairs, pairs)) < 0.38
     rivals &= np.subtract.outer(range(pairs), range(pairs)) % rbs != 0
     power = np.zeros((2 * pairs + 2, 2 * pairs + 2))
     power[1:-2:2, :-2:2] = 9 * rivals
