@@ -180,6 +180,10 @@ Ledger::SetPresent(uint32_t ue, bool present)
 void
 Ledger::BlameAbsentees(const Account& account, InFlight& packet) const
 {
+    if (m_absent.empty())
+    {
+        return;
+    }
     for (auto& [destination, blame] : packet.open)
     {
         for (const uint32_t ue : {FindRoot(account.forest, destination), destination})

@@ -25,7 +25,7 @@ _FLOW_COLUMNS = [
     *(f"{state}_s" for state in STATES),
     *("tree", "source_set", "height", "sent_sidelink", "sent_cell"),
     *("copies_expected", "copies_delivered", "copies_queued", *_LOST, "mean_delay_ms"),
-    *("trees", "cell_fed", "kept", "delivered_sidelink"),
+    *("trees", "cell_fed", "kept", "delivered_sidelink", "source_name", "destination_names"),
 ]
 _HOP_COLUMNS = ["flow", "parent", "child", "delivered", *_LOST, "mean_delay_ms", "mean_sinr_db"]
 
@@ -80,7 +80,7 @@ def _edges_text(edges: Iterable[Edge]) -> str:
     return " ".join(f"{parent}>{child}" for parent, child in edges)
 
 
-def _flow_row(flow: FlowRecord) -> Row:
+def _flow_row(flow: FlowRecord, names: Sequence[str] | None) -> Row:
     trees = trees_of(flow)
     return {
         **vars(flow),
@@ -91,6 +91,8 @@ def _flow_row(flow: FlowRecord) -> Row:
         "tree": _edges_text(trees[0][1]) if trees else "",
         "trees": "; ".join(f"{round(t, 9)}: {_edges_text(edges) or 'none'}" for t, edges in trees),
         "cell_fed": " ".join(map(str, cell_fed(flow))),
+        "source_name": names and names[flow.source],
+        "destination_names": names and "; ".join(names[ue] for ue in flow.destinations),
         "copies_expected": flow.sent * len(flow.destinations),
         "copies_delivered": flow.delivered,
         "copies_queued": flow.queued,
@@ -120,7 +122,7 @@ def writing_tables(folder: Path, runs: Sequence[RunRow]) -> Iterator[Callable[[R
             add_run(context | figures_row(result))
             add_timing(context | result.timing)
             for flow in result.flow_records:
-                add_flow(context | _flow_row(flow))
+                add_flow(context | _flow_row(flow, result.names))
                 for hop in flow.hops:
                     add_hop(context | vars(hop) | _losses(hop.lost) | {"flow": flow.id})
 

@@ -11,6 +11,7 @@ from pycontroller import InputError, Result, Scenario, Schedule, Transmission, s
 from pycontroller.cli.main import main
 from pycontroller.controllers import Fast
 from pycontroller.simulator.inputs import InputWarning, draw_workload
+from pycontroller.study import run_and_save, write_report
 from support import traces
 from support.rows import assert_balanced, flow, scheduled
 from support.schedules import RandomScheduler
@@ -210,6 +211,19 @@ def test_a_map_whose_origin_is_a_corner_runs_once_the_enb_is_placed(tmp_path):
     result = simulate(scenario.replace(enb_position="centre"), Fast())
     assert (result.ues, result.names, result.copies_delivered) == (2, ("1", "2"), 10)
     assert result.positions == ((-100, 0), (100, 0))
+
+
+def test_names_and_warnings_reach_the_tables_and_the_report_as_text(tmp_path):
+    cars = dict(zip(["=west", "<b>east", "late"], traces.CARS.values(), strict=True))
+    files = save(tmp_path, mobility_trace=traces.table(cars))
+    run_and_save(
+        Scenario(**files, flows=[flow(0, [1, 2], start=3)]), Fast(), "fast", tmp_path / "out"
+    )
+    (row,) = pd.read_csv(tmp_path / "out/flows.csv").itertuples()
+    assert (row.source_name, row.destination_names) == ("'=west", "<b>east; late")
+    page = write_report(tmp_path / "out").read_text()
+    assert "every UE has left 8 s into the run" in page
+    assert "<b>" not in page
 
 
 def test_heights_count():

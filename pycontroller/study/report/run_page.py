@@ -35,7 +35,7 @@ def run_page(folder: Path) -> str:
     return markup.page(
         f"{result.ues} UEs and {result.flows} flows under {who}, seed {scenario.seed}",
         markup.text("p", "  ·  ".join([*headline, cell_note([vars(scenario)])]), "note"),
-        notice and markup.text("p", notice, "warning"),
+        *(markup.text("p", text, "warning") for text in (*result.warnings, notice) if text),
         markup.asset("viewer.html"),
         markup.text("h2", "What became of the flows"),
         _outcomes(result),
