@@ -46,7 +46,7 @@ def test_a_misspelt_preset_gets_a_suggestion():
 
 def test_a_cell_of_format_1_keeps_its_scheduler_and_says_so(tmp_path):
     path = tmp_path / "s.toml"
-    path.write_text('mode = "Hybrid"')
+    path.write_text('mode = "Hybrid"\npucch_blocks = true')
     old = Scenario.load(path).replace(seed=2)
     assert old.scheduler == "pf"
     assert "add format = 2" in old.warnings[0]

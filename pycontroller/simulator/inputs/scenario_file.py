@@ -12,7 +12,7 @@ from typing import Any
 from pycontroller.problem import InputError
 from pycontroller.problem.values import check_format, show
 from pycontroller.simulator.inputs.rules import located, suggestion
-from pycontroller.simulator.inputs.settings import ADDED, FILE_SETTINGS, RULES, check_names
+from pycontroller.simulator.inputs.settings import FILE_SETTINGS, RULES, check_names
 from pycontroller.simulator.inputs.text import read_text
 
 FORMAT = 2
@@ -62,9 +62,9 @@ def read_scenario(source: str | os.PathLike[str]) -> tuple[dict[str, Any], dict[
 
 
 def _implies_pf(settings: Mapping[str, Any]) -> bool:
-    """Whether the file is one that the first release ran in a cell, which then had no other."""
+    """Whether the file describes a cell and no scheduler. Format 1 had no other than PF."""
     has_cell = settings.get("mode", "d2d") != "d2d" or settings.get("control_plane") == "lte"
-    return has_cell and not settings.keys() & ADDED.keys()
+    return has_cell and settings.get("cell") != "ideal" and "scheduler" not in settings
 
 
 def stored_settings(data: object) -> dict[str, Any]:
