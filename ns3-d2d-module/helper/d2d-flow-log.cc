@@ -2,6 +2,7 @@
 
 #include "d2d-flow-log.h"
 
+#include "ns3/d2d-schedule.h"
 #include "ns3/simulator.h"
 
 #include <utility>
@@ -87,7 +88,7 @@ FlowLog::Note(const Frame& frame, const Schedule& schedule)
     std::set<uint32_t> granted;
     for (const Transmission& transmission : schedule.transmissions)
     {
-        if (transmission.count > 0)
+        if (GetSlotsIn(transmission, frame.index) != 0)
         {
             granted.insert(transmission.flow);
         }
@@ -95,7 +96,14 @@ FlowLog::Note(const Frame& frame, const Schedule& schedule)
     for (const Flow& flow : frame.flows)
     {
         Entry& entry = m_entries.at(flow.id);
-        entry.interrupted |= entry.scheduled && !granted.count(flow.id);
+        entry.silentFrames =
+            entry.scheduled && !granted.count(flow.id) ? entry.silentFrames + 1 : 0;
+        // Each cycle may have a silent frame, and a move to the other half puts two side by side.
+        entry.interrupted |= entry.silentFrames > 2;
+        if (entry.scheduled && !schedule.fromPlan)
+        {
+            entry.sourceSet.reset();
+        }
     }
 }
 

@@ -34,8 +34,9 @@ class FlowLog
         std::vector<std::pair<FlowState, Time>> states; //!< in order
         uint32_t demandRbs{0};                          //!< 0 if no grant can carry it
         std::vector<Json> trees;                        //!< each with its time and its edges
-        std::optional<uint32_t> sourceSet;              //!< if its first tree had a plan's shape
+        std::optional<uint32_t> sourceSet;              //!< if plans alone decided on it
         uint32_t height{0};                             //!< of its tallest tree
+        uint32_t silentFrames{0};                       //!< the latest in a row without a grant
         bool scheduled{false};                          //!< whether it is now
         bool interrupted{false}; //!< whether it went without RBs after its admission
     };

@@ -94,7 +94,12 @@ SidelinkProbe::Receive(bool sci, const Reception& reception)
     }
     Link& link = m_links[{reception.group, reception.receiver}];
     m_decoding = &link;
-    (sci ? link.sci : link.block) = reception;
+    // An SCI copy that falls where the listener sends was only a spare, and explains nothing.
+    const bool again = link.sci.subframe / m_periodMs == reception.subframe / m_periodMs;
+    if (!(sci && again && reception.outcome == RxOutcome::HALF_DUPLEX))
+    {
+        (sci ? link.sci : link.block) = reception;
+    }
     link.timedOut = false;
     const int64_t subframe = reception.subframe - m_firstSubframe;
     m_blocks.Write(subframe / m_periodMs,
@@ -119,7 +124,9 @@ SidelinkProbe::Judge(const Link& link, const SentBlock& block)
     }
     if (const Fate fate = ToFate(link.sci.outcome); fate != Fate::DELIVERED)
     {
-        return fate == Fate::HALF_DUPLEX || fate == Fate::UPLINK_BUSY ? fate : Fate::SCI_MISSED;
+        // If only the spare copy came, the sender's uplink took the other.
+        const bool busy = fate == Fate::HALF_DUPLEX || fate == Fate::UPLINK_BUSY;
+        return busy ? Fate::UPLINK_BUSY : Fate::SCI_MISSED;
     }
     const bool heard = link.block.subframe >= block.firstSubframe;
     const bool decoded = heard && link.block.outcome == RxOutcome::DECODED;

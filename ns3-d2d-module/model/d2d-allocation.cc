@@ -89,7 +89,8 @@ AssignPscch(const std::vector<Announcer>& senders, const Pool& pool, const Topol
     {
         Duties& own = duties[sender.ue];
         const uint8_t usable = sender.slots | ~(own.sends | own.listens);
-        const bool listenersSend = std::any_of(sender.listeners.begin(), sender.listeners.end(),
+        const bool listenersSend = std::any_of(sender.listeners.begin(),
+                                               sender.listeners.end(),
                                                [&](uint32_t ue) { return duties[ue].sends != 0; });
         const uint8_t sure = listenersSend ? sender.slots : usable;
 
@@ -103,7 +104,10 @@ AssignPscch(const std::vector<Announcer>& senders, const Pool& pool, const Topol
                 return (mask >> a & 1) | (mask >> b & 1) << 1;
             };
             copies.push_back(among(usable));
-            merit.emplace_back(among(sure) != 0, std::numeric_limits<double>::infinity(), copies.back() == 3, 0);
+            merit.emplace_back(among(sure) != 0,
+                               std::numeric_limits<double>::infinity(),
+                               copies.back() == 3,
+                               0);
         }
         for (std::size_t n = 0; n < assigned.size(); ++n)
         {

@@ -244,6 +244,11 @@ Enb::IsOpen(const Context& context)
 std::size_t
 Enb::GetOpenFlows() const
 {
+    // Without a cell, the others are refused flows, which a schedule may still take up.
+    if (!m_userPlane && m_gotSchedule)
+    {
+        return m_flows.size();
+    }
     return std::count_if(m_flows.begin(), m_flows.end(), [](const auto& entry) {
         return IsOpen(entry.second);
     });
@@ -436,7 +441,7 @@ Enb::Commit(Context& context)
     Steer(context,
           scheduled ? Verdict::ADMITTED : Verdict::RELEASED,
           GetCellFed(context.bearers->GetForest(), context.flow.source));
-    context.bearers->Commit();
+    context.bearers->Commit(context.endSn);
     WindUp(context);
 }
 
@@ -507,6 +512,7 @@ void
 Enb::Apply(const Frame& frame, const Schedule& schedule)
 {
     const Transmissions listed = CheckSchedule(frame, schedule);
+    m_gotSchedule = !schedule.fromPlan;
     const std::set<uint32_t> toCell(schedule.toCell.begin(), schedule.toCell.end());
     const std::set<uint32_t> candidates(schedule.candidates.begin(), schedule.candidates.end());
     // Flows leave first, so that none that has made room counts as concurrent with a new one.

@@ -139,6 +139,7 @@ class Enb : public Object
     Controller* m_controller{nullptr};            //!< decides
     Callback<void, const Frame&> m_frameCallback; //!< or this does
     Ptr<UserPlane> m_userPlane;                   //!< the cell, if it carries flows
+    bool m_gotSchedule{false};                    //!< whether the last decision was no plan
     Topology m_topology;                          //!< from the reports
     std::map<uint32_t, Context> m_flows;          //!< by ID
     uint32_t m_lastGroup{0};                      //!< the layer-2 group that was handed out last

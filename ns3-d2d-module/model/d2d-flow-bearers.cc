@@ -4,6 +4,8 @@
 
 #include "d2d-pdcp.h"
 
+#include "ns3/simulator.h"
+
 #include <algorithm>
 
 namespace ns3::d2d
@@ -40,17 +42,41 @@ FlowBearers::AssignParts(uint32_t& lastGroup)
         bySender.emplace(transmission.sender, &transmission);
     }
     std::map<uint32_t, BearerSetup> parts;
-    for (const auto& [sender, transmission] : bySender)
+    // A transmission keeps the group of one of its children, or else any that its sender has left.
+    for (const bool byChildren : {true, false})
     {
-        const std::vector<uint32_t>& standing = m_members[sender].setup.txGroups;
-        std::vector<uint32_t>& groups = parts[sender].txGroups;
-        // A new group is never 0, and fresh, so that nothing stale can reach its bearers.
-        groups.push_back(groups.size() < standing.size() ? standing[groups.size()] : lastGroup = lastGroup % 0xFFFFFF + 1);
-        for (const uint32_t child : transmission->children)
+        for (auto next = bySender.begin(); next != bySender.end();)
         {
-            m_members[child];
-            parts[child].parent = sender;
-            parts[child].rxGroup = m_forest.at(child).group = groups.back();
+            const auto& [sender, transmission] = *next;
+            std::vector<uint32_t>& taken = parts[sender].txGroups;
+            const auto& children = transmission->children;
+            uint32_t group = 0;
+            for (const uint32_t standing : m_members[sender].setup.txGroups)
+            {
+                const auto isOnIt = [&](uint32_t ue) {
+                    return m_members[ue].setup.rxGroup == standing;
+                };
+                if (!std::count(taken.begin(), taken.end(), standing) &&
+                    (!byChildren || std::any_of(children.begin(), children.end(), isOnIt)))
+                {
+                    group = standing;
+                }
+            }
+            if (group == 0 && byChildren)
+            {
+                ++next;
+                continue;
+            }
+            // A new group is never 0, and fresh, so that nothing stale can reach its bearers.
+            group = group != 0 ? group : lastGroup = lastGroup % 0xFFFFFF + 1;
+            taken.insert(std::upper_bound(taken.begin(), taken.end(), group), group);
+            for (const uint32_t child : children)
+            {
+                m_members[child];
+                parts[child].parent = sender;
+                parts[child].rxGroup = m_forest.at(child).group = group;
+            }
+            next = bySender.erase(next);
         }
     }
     return parts;
@@ -110,7 +136,9 @@ FlowBearers::Confirm(uint32_t ue, const FlowSignal& signal)
 bool
 FlowBearers::IsUnconfirmed() const
 {
-    return std::any_of(m_members.begin(), m_members.end(), [](const auto& entry) { return entry.second.unconfirmed; });
+    return std::any_of(m_members.begin(), m_members.end(), [](const auto& entry) {
+        return entry.second.unconfirmed;
+    });
 }
 
 std::optional<uint16_t>
@@ -128,8 +156,8 @@ FlowBearers::ResendBelow(uint32_t ue)
         {
             m_tell(ue, Resend{m_flow.id, group, *sn});
         }
-        // A UE that was part of the flow has those packets, or will get them.
-        if (!m_committed.count(ue))
+        // Any other UE has those packets, or will get them.
+        if (m_newcomers.count(ue))
         {
             KeepEarlier(needed, sn);
         }
@@ -138,13 +166,30 @@ FlowBearers::ResendBelow(uint32_t ue)
 }
 
 void
-FlowBearers::Commit()
+FlowBearers::Commit(std::optional<uint16_t> endSn)
 {
+    for (auto it = m_newcomers.begin(); it != m_newcomers.end();)
+    {
+        const bool settled = Now() - it->second > MilliSeconds(PdcpEntity::HISTORY_MS);
+        it = settled ? m_newcomers.erase(it) : std::next(it);
+    }
+    for (const auto& [ue, node] : m_forest)
+    {
+        if (!m_committed.empty() && !m_committed.count(ue))
+        {
+            m_newcomers[ue] = Now();
+        }
+    }
     ResendBelow(m_flow.source);
     std::optional<uint16_t> viaCell;
     for (const uint32_t ue : GetCellFed(m_forest, m_flow.source))
     {
         KeepEarlier(viaCell, ResendBelow(ue));
+        // A fed sender drains once it has the last packet, which has gone uplink without it.
+        if (endSn && !m_forest.at(ue).children.empty())
+        {
+            KeepEarlier(viaCell, *endSn - 1);
+        }
     }
     if (viaCell)
     {

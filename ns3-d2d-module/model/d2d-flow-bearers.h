@@ -49,7 +49,8 @@ class FlowBearers
     /// @return whether a UE has yet to confirm its part
     bool IsUnconfirmed() const;
     /// Complete the changes so far: have the packets sent again that new children lack.
-    void Commit();
+    /// @param endSn follows the flow's last packet, if it has ended
+    void Commit(std::optional<uint16_t> endSn);
 
     /// Ask the senders to report when all packets before @p sn have left.
     void Drain(uint16_t sn);
@@ -86,6 +87,7 @@ class FlowBearers
     Forest m_forest;                      //!< of the latest change
     Forest m_committed;                   //!< of the latest commit
     std::map<uint32_t, Member> m_members; //!< by UE
+    std::map<uint32_t, Time> m_newcomers; //!< UEs that joined so lately as to lack kept packets
     uint16_t m_step{0};                   //!< counts changes and drains
     uint16_t m_endSn{0};                  //!< of the drain under way
     std::set<uint32_t> m_draining;        //!< senders yet to report in it

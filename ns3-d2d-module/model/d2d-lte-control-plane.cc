@@ -52,7 +52,8 @@ LteControlPlane::Connect(Ptr<EpcHelper> epc, const NetDeviceContainer& lteDevice
                                 [this, in, ue](const Bytes& b) { Deliver(in, ue, b); },
                                 m_timeout);
         };
-        m_connections.push_back({end(Direction::UPLINK, Direction::DOWNLINK), end(Direction::DOWNLINK, Direction::UPLINK)});
+        m_connections.push_back({end(Direction::UPLINK, Direction::DOWNLINK),
+                                 end(Direction::DOWNLINK, Direction::UPLINK)});
 
         // A bearer of its own keeps signalling from queueing behind the UE's data.
         EpcTft::PacketFilter filter;

@@ -41,8 +41,8 @@ class LteControlPlane : public ControlPlane
     /// Both ends of one UE's signalling.
     struct Connection
     {
-        ReliableLink atUe;   //!< sends the uplink
-        ReliableLink atEnb;  //!< sends the downlink
+        ReliableLink atUe;  //!< sends the uplink
+        ReliableLink atEnb; //!< sends the downlink
     };
 
     void DoDispose() override;
@@ -54,10 +54,10 @@ class LteControlPlane : public ControlPlane
     /// Open the link of @p ue, whose radio bearers now stand.
     void Open(uint32_t ue);
 
-    Time m_timeout;                              //!< before a message is repeated
-    std::optional<LteSockets> m_sockets; //!< once connected
-    std::deque<Connection> m_connections; //!< by UE
-    TracedCallback<uint32_t> m_datagramTrace;    //!< each IP packet
+    Time m_timeout;                           //!< before a message is repeated
+    std::optional<LteSockets> m_sockets;      //!< once connected
+    std::deque<Connection> m_connections;     //!< by UE
+    TracedCallback<uint32_t> m_datagramTrace; //!< each IP packet
 };
 
 } // namespace ns3::d2d

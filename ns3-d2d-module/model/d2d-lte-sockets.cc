@@ -13,7 +13,10 @@
 namespace ns3::d2d
 {
 
-LteSockets::LteSockets(Ptr<EpcHelper> epc, const NetDeviceContainer& lteDevices, uint16_t port, Receiver receiver)
+LteSockets::LteSockets(Ptr<EpcHelper> epc,
+                       const NetDeviceContainer& lteDevices,
+                       uint16_t port,
+                       Receiver receiver)
     : m_port(port),
       m_receiver(receiver),
       m_gateway(epc->GetUeDefaultGatewayAddress()),
@@ -36,7 +39,10 @@ LteSockets::Listen(Ptr<Node> node, std::optional<uint32_t> ue)
 {
     auto socket = Socket::CreateSocket(node, UdpSocketFactory::GetTypeId());
     Require(socket->Bind(InetSocketAddress(Ipv4Address::GetAny(), m_port)) == 0,
-            "UDP port ", m_port, " is in use on node ", node->GetId());
+            "UDP port ",
+            m_port,
+            " is in use on node ",
+            node->GetId());
     socket->SetRecvCallback([this, ue](Ptr<Socket> ready) {
         Address from;
         while (const Ptr<Packet> payload = ready->RecvFrom(from))
@@ -45,7 +51,8 @@ LteSockets::Listen(Ptr<Node> node, std::optional<uint32_t> ue)
             {
                 m_receiver(Direction::DOWNLINK, *ue, payload);
             }
-            else if (const auto peer = m_ues.find(InetSocketAddress::ConvertFrom(from).GetIpv4()); peer != m_ues.end())
+            else if (const auto peer = m_ues.find(InetSocketAddress::ConvertFrom(from).GetIpv4());
+                     peer != m_ues.end())
             {
                 m_receiver(Direction::UPLINK, peer->second, payload);
             }
@@ -58,7 +65,8 @@ void
 LteSockets::Send(Direction direction, uint32_t ue, Ptr<Packet> payload)
 {
     const bool up = direction == Direction::UPLINK;
-    (up ? m_sockets.at(ue) : m_socket)->SendTo(payload, 0, InetSocketAddress(up ? m_gateway : m_addresses.at(ue), m_port));
+    (up ? m_sockets.at(ue) : m_socket)
+        ->SendTo(payload, 0, InetSocketAddress(up ? m_gateway : m_addresses.at(ue), m_port));
 }
 
 } // namespace ns3::d2d

@@ -32,7 +32,10 @@ class LteSockets
      * @param port at both ends
      * @param receiver takes what arrives
      */
-    LteSockets(Ptr<EpcHelper> epc, const NetDeviceContainer& lteDevices, uint16_t port, Receiver receiver);
+    LteSockets(Ptr<EpcHelper> epc,
+               const NetDeviceContainer& lteDevices,
+               uint16_t port,
+               Receiver receiver);
 
     LteSockets(const LteSockets&) = delete;
     LteSockets& operator=(const LteSockets&) = delete;

@@ -18,7 +18,10 @@ struct CellTag : public Tag
     /// @return the type ID
     static TypeId GetTypeId()
     {
-        static TypeId tid = TypeId("ns3::d2d::CellTag").SetParent<Tag>().SetGroupName("D2d").AddConstructor<CellTag>();
+        static TypeId tid = TypeId("ns3::d2d::CellTag")
+                                .SetParent<Tag>()
+                                .SetGroupName("D2d")
+                                .AddConstructor<CellTag>();
         return tid;
     }
 
@@ -65,7 +68,10 @@ NS_OBJECT_ENSURE_REGISTERED(LteUserPlane);
 TypeId
 LteUserPlane::GetTypeId()
 {
-    static TypeId tid = TypeId("ns3::d2d::LteUserPlane").SetParent<UserPlane>().SetGroupName("D2d").AddConstructor<LteUserPlane>();
+    static TypeId tid = TypeId("ns3::d2d::LteUserPlane")
+                            .SetParent<UserPlane>()
+                            .SetGroupName("D2d")
+                            .AddConstructor<LteUserPlane>();
     return tid;
 }
 

@@ -248,7 +248,8 @@ Mac::StartBlock(const SidelinkGrant& grant, std::array<int64_t, BLOCK_TRANSMISSI
     {
         return;
     }
-    auto [block, pdus] = bearer->second.rlc.Dequeue(header.blockBytes - MacHeader::MIN_BYTES, Now());
+    auto [block, pdus] =
+        bearer->second.rlc.Dequeue(header.blockBytes - MacHeader::MIN_BYTES, Now());
     if (!block)
     {
         return;

@@ -72,7 +72,8 @@ class Mac : public Object
     /// @return whether there is a bearer for what @p source sends to @p group
     bool HasRxBearer(uint32_t source, uint32_t group) const;
 
-    /// @return whether the bearer towards @p group had room for @p pdu, which may leave after @p delay
+    /// @return whether the bearer towards @p group had room for @p pdu, which may leave after @p
+    /// delay
     bool Enqueue(uint32_t group, Ptr<const Packet> pdu, Time delay);
     /// Send @p pdus towards @p group once more, ahead of what waits, but after @p delay.
     void Requeue(uint32_t group, const std::vector<Ptr<const Packet>>& pdus, Time delay);
@@ -96,8 +97,7 @@ class Mac : public Object
     /// Announce and schedule the blocks of @p grant, whose period starts now.
     void StartPeriod(const SidelinkGrant& grant);
     /// Fill a block from the bearer of @p grant, and send it in @p subframes.
-    void StartBlock(const SidelinkGrant& grant,
-                    std::array<int64_t, BLOCK_TRANSMISSIONS> subframes);
+    void StartBlock(const SidelinkGrant& grant, std::array<int64_t, BLOCK_TRANSMISSIONS> subframes);
     /// The last transmission of a block towards @p group is over.
     void EndBlock(uint32_t group);
     /// Take the decoded block of @p signal, whose SCI named @p groupLow.

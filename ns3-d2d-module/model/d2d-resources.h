@@ -24,7 +24,7 @@ constexpr uint8_t BLOCK_TRANSMISSIONS = 4; //!< blind transmissions of a transpo
 constexpr uint8_t MAX_TRP_INDEX = 106;     //!< the pattern that takes every subframe
 constexpr uint8_t MAX_MCS = 28;            //!< the last row of the uplink MCS table
 constexpr uint8_t GRANT_LEAD_MS = 4;       //!< least time from a DCI 5 to its period
-constexpr uint8_t RELAY_DELAY_MS = 4; //!< least time from decoding a packet to sending it on
+constexpr uint8_t RELAY_DELAY_MS = 4;      //!< least time from decoding a packet to sending it on
 constexpr uint32_t UDP_IP_BYTES = 28;      //!< the headers in front of a UDP payload
 
 /// Contiguous resource blocks, counted from the carrier's edge.

@@ -48,10 +48,10 @@ class RlcTransmitter
     };
 
     std::deque<Entry> m_queue; //!< in the order of sending
-    uint32_t m_capacityBytes;              //!< the bound on m_queuedBytes
-    uint32_t m_queuedBytes{0};             //!< bytes left to send
-    uint32_t m_offset{0};                  //!< bytes already sent of the first SDU
-    uint8_t m_nextSn{0};                   //!< VT(US)
+    uint32_t m_capacityBytes;  //!< the bound on m_queuedBytes
+    uint32_t m_queuedBytes{0}; //!< bytes left to send
+    uint32_t m_offset{0};      //!< bytes already sent of the first SDU
+    uint8_t m_nextSn{0};       //!< VT(US)
 };
 
 /**
@@ -85,11 +85,11 @@ class RlcReceiver
     Delivery Receive(const RlcTransmitter::Pdu& received, Time now);
 
   private:
-    Time m_timeout;          //!< the age at which m_partial is dropped
-    Time m_lastArrival;      //!< of a PDU
-    Ptr<Packet> m_partial;   //!< the SDU being reassembled
+    Time m_timeout;             //!< the age at which m_partial is dropped
+    Time m_lastArrival;         //!< of a PDU
+    Ptr<Packet> m_partial;      //!< the SDU being reassembled
     Ptr<const Packet> m_origin; //!< that SDU as it was sent
-    uint8_t m_expectedSn{0}; //!< the PDU that would continue m_partial
+    uint8_t m_expectedSn{0};    //!< the PDU that would continue m_partial
 };
 
 } // namespace ns3::d2d

@@ -37,7 +37,9 @@ LowerRoute(const Frame& frame, const Flow& flow, const Route& route)
     const Route& tree = route.edges.empty() ? flow.route : route;
     std::vector<Transmission> lowered;
     const auto find = [&](uint32_t ue) {
-        return std::find_if(lowered.begin(), lowered.end(), [ue](const auto& t) { return t.sender == ue; });
+        return std::find_if(lowered.begin(), lowered.end(), [ue](const auto& t) {
+            return t.sender == ue;
+        });
     };
     for (const auto& [parent, child] : tree.edges)
     {
@@ -54,13 +56,18 @@ LowerRoute(const Frame& frame, const Flow& flow, const Route& route)
     }
     for (Transmission& transmission : lowered)
     {
-        transmission.slots = GetSetSlots(frame, tree.sourceSet + forest.at(transmission.sender).depth);
+        transmission.slots =
+            GetSetSlots(frame, tree.sourceSet + forest.at(transmission.sender).depth);
     }
     for (const auto& [ue, start, count] : route.grants)
     {
         const auto transmission = find(ue);
         Require(transmission != lowered.end() && transmission->count == 0 && count > 0,
-                "flow ", flow.id, ": UE ", ue, " is no sender, has two grants, or has an empty one");
+                "flow ",
+                flow.id,
+                ": UE ",
+                ue,
+                " is no sender, has two grants, or has an empty one");
         transmission->start = start;
         transmission->count = count;
     }
@@ -75,13 +82,14 @@ CheckTransmission(const Frame& frame, const Transmission& t, bool planned)
         Require(condition, "flow ", t.flow, ": the transmission of UE ", t.sender, fault);
     };
     require(!t.children.empty(), " has no child");
-    require(t.sender < frame.ues && *std::max_element(t.children.begin(), t.children.end()) < frame.ues,
+    require(t.sender < frame.ues &&
+                *std::max_element(t.children.begin(), t.children.end()) < frame.ues,
             " names an unknown UE");
     const auto isPattern = [](uint8_t mask) { return mask == 0 || GetTrpIndex(mask); };
     require(t.slots > 0 && t.slots >> 16 == 0 && isPattern(t.slots) && isPattern(t.slots >> 8),
             " needs slots: 0, 1, 2, 4 or 8 in each half of the 16");
-    require((planned && t.count == 0) ||
-                (t.count <= frame.rbs && t.start <= frame.rbs - t.count && (frame.widthMask >> t.count & 1)),
+    require((planned && t.count == 0) || (t.count <= frame.rbs && t.start <= frame.rbs - t.count &&
+                                          (frame.widthMask >> t.count & 1)),
             " leaves the pool or has an illegal width");
     require(t.mcs <= MAX_MCS, " has an MCS over 28");
 }
@@ -103,7 +111,9 @@ Lower(const Frame& frame, const Plan& plan)
     {
         const Flow* flow = FindFlow(frame.flows, route.flow);
         Require(flow && routed.insert(route.flow).second,
-                "the plan routes flow ", route.flow, ", which is unknown or named twice");
+                "the plan routes flow ",
+                route.flow,
+                ", which is unknown or named twice");
         const auto lowered = LowerRoute(frame, *flow, route);
         schedule.transmissions.insert(schedule.transmissions.end(), lowered.begin(), lowered.end());
     }
@@ -148,7 +158,12 @@ CheckSchedule(const Frame& frame, const Schedule& schedule)
     {
         CheckTransmission(frame, t, schedule.fromPlan);
         const uint32_t slots = t.count > 0 ? t.slots : 0;
-        Require((sending[t.sender] & slots) == 0, "flow ", t.flow, ": UE ", t.sender, " sends twice in a slot");
+        Require((sending[t.sender] & slots) == 0,
+                "flow ",
+                t.flow,
+                ": UE ",
+                t.sender,
+                " sends twice in a slot");
         sending[t.sender] |= slots;
         t.mcs = t.mcs < 0 ? frame.mcs : t.mcs;
         byFlow[t.flow].push_back(t);
@@ -159,13 +174,20 @@ CheckSchedule(const Frame& frame, const Schedule& schedule)
         Require(flow, "the schedule lists flow ", id, ", which is not in the frame");
         for (const uint32_t ue : GetCellFed(BuildForest(*flow, transmissions), flow->source))
         {
-            Require(frame.hasCell, "flow ", id, ": UE ", ue, " has no parent, and no cell can feed it");
+            Require(frame.hasCell,
+                    "flow ",
+                    id,
+                    ": UE ",
+                    ue,
+                    " has no parent, and no cell can feed it");
         }
     }
     for (const uint32_t id : schedule.toCell)
     {
         Require(FindFlow(frame.flows, id) && !byFlow.count(id),
-                "flow ", id, " is sent to the cell, but it has transmissions or is not in the frame");
+                "flow ",
+                id,
+                " is sent to the cell, but it has transmissions or is not in the frame");
     }
     return byFlow;
 }

@@ -20,7 +20,11 @@ BuildForest(const Flow& flow, const std::vector<Transmission>& transmissions)
         for (const uint32_t child : transmission.children)
         {
             Require(child != flow.source && !forest[child].parent,
-                    "flow ", flow.id, " reaches UE ", child, " twice");
+                    "flow ",
+                    flow.id,
+                    " reaches UE ",
+                    child,
+                    " twice");
             forest[child].parent = transmission.sender;
             forest[transmission.sender].children.push_back(child);
         }

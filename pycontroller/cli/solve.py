@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import json
+import sys
 import time
 from dataclasses import replace
 from pathlib import Path
@@ -14,6 +15,11 @@ from pycontroller.cli.streams import stdout_to_stderr
 
 if TYPE_CHECKING:
     from pycontroller.problem import Frame
+
+_NO_RATES = (
+    "has no MCS, frame length or rates, so the schedule is for MCS 20, 40 ms and the most that "
+    "each demand carries; record the run again to get its own"
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -36,7 +42,7 @@ def main(args: argparse.Namespace) -> int:
         controller = load_controller(args.controller)
     for path in args.frames:
         try:
-            frame = _read(path)
+            frame, has_rates = _read(path)
             if args.rb_floor:
                 frame = replace(frame, rb_floor=args.rb_floor)
             with stdout_to_stderr():
@@ -50,11 +56,14 @@ def main(args: argparse.Namespace) -> int:
             answer = replace(plan, objective=frame.objective(plan)).to_json()
         else:
             answer = schedule.to_json()
+            if not has_rates:
+                print(f"d2d: warning: {path} {_NO_RATES}", file=sys.stderr)
         print(json.dumps(answer | {"seconds": seconds}), flush=True)
     return 0
 
 
-def _read(path: Path) -> Frame:
+def _read(path: Path) -> tuple[Frame, bool]:
+    """The frame, and whether it holds what a schedule needs."""
     from pycontroller.problem import Frame, InputError
 
     try:
@@ -71,4 +80,4 @@ def _read(path: Path) -> Frame:
         raise InputError(
             "this is a plan or a schedule, not a frame; *[0-9].json matches only a run's frames"
         )
-    return Frame.from_json(data)
+    return Frame.from_json(data), "mcs" in data["radio"]

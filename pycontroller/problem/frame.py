@@ -71,7 +71,7 @@ class Frame(FrameData):
         skipped = 0 if isinstance(plan, Schedule) else 1
         return {
             (each.flow, each.sender, child)[skipped:]: to_db(sinr)
-            for each, child, sinr in link_sinrs(self.channel, self.radio.rbs, sent)
+            for each, child, sinr, _, _ in link_sinrs(self.channel, self.radio.rbs, sent)
         }
 
     def objective(self, plan: Plan) -> float:

@@ -162,12 +162,12 @@ def check_half_duplex(sent: Transmissions) -> None:
 
 def check_sinr(frame: FrameData, sent: Transmissions, fix: str) -> None:
     if weak := weak_link(frame.channel, frame.radio, sent):
-        each, child, sinr = weak
+        each, child, sinr, slot, rb = weak
         mcs = mcs_of(frame.radio, each)
         raise InputError(
             f"flow {each.flow}: UE {child} hears UE {each.sender} at an SINR of "
             f"{to_db(sinr):.2f} dB, under the threshold of {frame.radio.least_sinr_db(mcs):g} dB "
-            f"at MCS {mcs}; {fix} ({_WAIVER})"
+            f"at MCS {mcs}, in slot {slot} on RB {rb}; {fix} ({_WAIVER})"
         )
 
 

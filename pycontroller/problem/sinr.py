@@ -17,6 +17,8 @@ class Link(NamedTuple):
     child: int
     sinr: float
     """As a ratio, on its worst RB in its worst slot."""
+    slot: int
+    rb: int
 
 
 def mcs_of(radio: Radio, transmission: Transmission) -> int:
@@ -31,7 +33,8 @@ def link_sinrs(channel: Channel, rbs: int, transmissions: Sequence[Transmission]
     masks = list(map(slot_mask, sending))
     # Slots with the same senders are alike, so a plan has only two to look at.
     kinds = set(masks)
-    slots = {tuple(mask >> slot & 1 for mask in kinds): slot for slot in range(SLOTS)}.values()
+    alike = {tuple(mask >> slot & 1 for mask in kinds): slot for slot in range(SLOTS)}
+    slots = list(alike.values())
     grid = np.zeros((len(sending), len(slots), rbs))
     for row, each, mask in zip(grid, sending, masks, strict=True):
         for column, slot in enumerate(slots):
@@ -43,9 +46,14 @@ def link_sinrs(channel: Channel, rbs: int, transmissions: Sequence[Transmission]
     power = channel.power[np.ix_([child for _, child in links], [each.sender for each in sending])]
     signal = power[own]
     power[own] = 0
-    interference = (power @ on_air * on_air[own[1]]).max(axis=1)
-    sinrs = (signal / (1 + interference)).tolist()
-    return [Link(sending[n], child, s) for (n, child), s in zip(links, sinrs, strict=True)]
+    interference = np.where(on_air[own[1]] > 0, power @ on_air, -1)
+    sinrs = (signal / (1 + interference.max(axis=1))).tolist()
+    return [
+        Link(sending[n], child, sinr, slots[worst // rbs], worst % rbs)
+        for (n, child), sinr, worst in zip(
+            links, sinrs, interference.argmax(axis=1).tolist(), strict=True
+        )
+    ]
 
 
 def weak_link(channel: Channel, radio: Radio, transmissions: Sequence[Transmission]) -> Link | None:

@@ -28,6 +28,8 @@ class Decisions:
         else:
             same = last and frame.gain_db is last.gain_db and frame.flows == last.flows
             counts = frame.flows and not same
+            for each in decision.transmissions:
+                self._release_reasons.pop(each.flow, None)
         if counts:
             self._times_ms.append(elapsed_ms)
             self._unproven += not (isinstance(decision, Plan) and decision.status == "optimal")

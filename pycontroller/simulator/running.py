@@ -54,6 +54,7 @@ class Session:
         self._decisions = Decisions()
         self._frame: Frame | None = None
         self._handed_out = 0.0
+        self._in_callback = False
         self._result: Result | None = None
 
         cleanup = ExitStack()
@@ -73,6 +74,7 @@ class Session:
 
     def close(self) -> None:
         """Frees the simulator. A session that has not reached its end then has no result."""
+        self._check_outside_callback()
         self._frame = None
         self._closer()
 
@@ -90,8 +92,7 @@ class Session:
                     self._handed_out = time.perf_counter()
                     return self._frame
                 if self._on_progress is not None:
-                    done_s = self._run.GetElapsedS()
-                    self._on_progress(done_s, max(done_s, self._total_s))
+                    self._report_progress(self._on_progress)
             self._result = self._settle()
         self.close()
         return None
@@ -115,7 +116,20 @@ class Session:
             raise InputError("the session has no result before next_frame() has returned None")
         return self._result
 
+    def _report_progress(self, on_progress: Callable[[float, float], object]) -> None:
+        done_s = self._run.GetElapsedS()
+        self._in_callback = True
+        try:
+            on_progress(done_s, max(done_s, self._total_s))
+        finally:
+            self._in_callback = False
+
+    def _check_outside_callback(self) -> None:
+        if self._in_callback:
+            raise InputError("on_progress cannot drive its own session; to stop it, raise an error")
+
     def _check_open(self) -> None:
+        self._check_outside_callback()
         if not self._closer.alive:
             raise InputError("the session has ended or was closed; start a new one")
 

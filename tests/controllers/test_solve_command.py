@@ -66,3 +66,14 @@ def test_a_bad_file_gets_one_line(tmp_path, content, message, capfd):
     assert main(["solve", str(path)]) == 2
     (line,) = capfd.readouterr().err.splitlines()
     assert f"bad.json: {message}" in line
+
+
+def test_a_schedule_for_a_frame_without_rates_gets_a_warning(tmp_path, capfd):
+    (tmp_path / "mine.py").write_text(
+        "from pycontroller import Schedule\nidle = lambda f: Schedule()"
+    )
+    (tmp_path / "new.json").write_text(json.dumps(Frame(0, Radio(), chain(2)).to_json()))
+    for path, warned in ((FOLDER / "d10-busy-116.json", True), (tmp_path / "new.json", False)):
+        assert main(["solve", str(path), "--controller", f"{tmp_path / 'mine.py'}:idle"]) == 0
+        out, err = capfd.readouterr()
+        assert (json.loads(out)["transmissions"], "has no MCS" in err) == ([], warned)

@@ -76,7 +76,10 @@ def test_each_fault_of_a_transmission_is_named(change, message):
             "UE 0 sends twice in slot 0",
         ),
         # 20 dB against 15 dB and the noise: 4.86 dB.
-        (Schedule([FIRST, SECOND, Transmission(1, 3, [2], [0, 2, 3, 4], 5, 6)]), "SINR of 4.86 dB"),
+        (
+            Schedule([FIRST, SECOND, Transmission(1, 3, [2], [0, 2, 3, 4], 5, 6)]),
+            "SINR of 4.86 dB.* in slot 0 on RB 5",
+        ),
         (
             Schedule([FIRST, SECOND, Transmission(0, 0, [4], range(8, 16), 0, 12, 2)]),
             "its SCI needs",

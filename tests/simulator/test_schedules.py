@@ -5,6 +5,8 @@ A flow that starts at 0 is admitted at 36 ms. Frame n starts at 40 n ms; the odd
 packet comes every 80 ms, and fits in one block of 6 RBs, so every packet has the same delay.
 """
 
+from itertools import pairwise
+
 import pandas as pd
 import pytest
 
@@ -255,3 +257,55 @@ def test_a_flow_that_leaves_for_one_frame_has_its_trees_in_order(lead_ms):
     (record,) = simulate(scenario, controller).flow_records
     assert record.trees[1:] == ((0.4, ()), (0.44, ((0, 1),)))
     assert record.delivered == 50
+
+
+def test_a_transmission_that_always_dodges_its_half_is_not_kept():
+    controller = scheduled(lambda f: [Transmission(0, 0, [1], [0 if f.index % 2 else 8], 0, 6)])
+    result = simulate(chain(1, flows=[thin(0, [1])]), controller)
+    assert (result.copies_queued, result.kept_ratio, result.sidelink_share) == (13, 0, 0)
+
+
+@pytest.mark.parametrize("first", [6, 7])
+def test_a_relay_that_has_just_joined_gets_what_its_new_child_lacks(first):
+    def sent(frame):
+        path = (
+            [0, 1, 3]
+            if frame.index < first
+            else [0, 2, 1, 3]
+            if frame.index == first
+            else [0, 2, 3]
+        )
+        return [
+            Transmission(0, ue, [child], range(8) if n % 2 else range(8, 16), n // 2 * 6, 6)
+            for n, (ue, child) in enumerate(pairwise(path))
+        ]
+
+    ues = [(0, 0), (100, 50), (100, -50), (200, 0)]
+    result = simulate(Scenario(ues=ues, flows=[flow(0, [3], duration=0.6)]), scheduled(sent))
+    assert result.copies_delivered == 30
+
+
+def test_the_order_of_the_transmissions_is_no_change():
+    sent = [Transmission(0, 0, [1], [8], 0, 6), Transmission(0, 0, [2], [0], 0, 6)]
+    scenario = chain(2, ues=row(3, 100), flows=[thin(0, [1, 2])])
+    result = simulate(scenario, scheduled(lambda frame: sent[:: 1 if frame.index % 2 else -1]))
+    assert (result.delivery_ratio, len(result.flow_records[0].trees)) == (1, 1)
+
+
+def test_a_refused_flow_can_be_taken_up_until_its_wait_is_over():
+    sent = [Transmission(0, 0, [1], range(16), 0, 12)]
+    scenario = chain(1, flows=[flow(0, [1], kbps=800)])
+    for first, copies in ((5, 400), (6, 0)):  # decided at 196 ms and at 236 ms
+        result = simulate(scenario, scheduled(lambda f, n=first: sent if f.index >= n else []))
+        assert result.copies_delivered == copies
+
+
+def test_a_sender_that_the_cell_first_feeds_after_the_last_packet_drains_soon():
+    # The only packet leaves at 36 ms, and is still at the source when frame 2 changes the tree.
+    def sent(frame):
+        own = Transmission(0, 0, [1], [0], 0, 6)
+        return [own] if frame.index < 2 else [own, Transmission(0, 2, [3], [8], 6, 6)]
+
+    scenario = chain(3, flows=[thin(0, [1, 3], duration=0.01)], mode="hybrid", cell="ideal")
+    (record,) = simulate(scenario, scheduled(sent)).flow_records
+    assert (record.delivered, record.states[-1]) == (2, ("finished", pytest.approx(0.153)))

@@ -64,3 +64,10 @@ def test_mode_lte_has_no_frames():
     with Session(chain(1, mode="lte", cell="ideal")) as session:
         assert session.next_frame() is None
         assert session.result().copies_delivered == 50
+
+
+@pytest.mark.parametrize("method", ["next_frame", "close"])
+def test_the_progress_callback_cannot_drive_the_session(method):
+    session = Session(chain(1), on_progress=lambda *_: getattr(session, method)())
+    with session, pytest.raises(InputError, match="on_progress"):
+        finish(session)
