@@ -24,6 +24,17 @@ SetApart(Vector position, uint32_t ue)
     return {position.x, position.y, position.z + 1e-9 * ue};
 }
 
+/// @return the point between @p a and @p b that is nearest to the eNB
+Vector
+FindNearest(Vector a, Vector b)
+{
+    const Vector leg = b - a;
+    const double squareM2 = leg.x * leg.x + leg.y * leg.y;
+    const double share =
+        squareM2 > 0 ? std::clamp(-(a.x * leg.x + a.y * leg.y) / squareM2, 0.0, 1.0) : 1;
+    return {a.x + share * leg.x, a.y + share * leg.y, a.z + share * leg.z};
+}
+
 } // namespace
 
 void
@@ -109,9 +120,11 @@ Crowd::FindServed(const Cell& cell) const
 void
 Crowd::Park(const Cell& cell)
 {
-    const auto isCovered = [&cell](const Waypoint& at) { return cell.Covers(at.position); };
-    const auto everCovered = [&](const Member& member) {
-        return std::any_of(member.path.begin(), member.path.end(), isCovered);
+    const auto everCovered = [&cell](const Member& member) {
+        Vector last = member.path.front().position;
+        return std::any_of(member.path.begin(), member.path.end(), [&](const Waypoint& next) {
+            return cell.Covers(FindNearest(std::exchange(last, next.position), next.position));
+        });
     };
     // A map is often larger than a cell. UEs that were placed one by one are meant to be served.
     const bool tolerated =
@@ -120,14 +133,15 @@ Crowd::Park(const Cell& cell)
     for (uint32_t ue = 0; ue < m_members.size(); ++ue)
     {
         Member& member = m_members[ue];
-        member.parked = tolerated ? !served[ue] : !isCovered(member.path.front());
-        Require(!member.parked || tolerated,
-                "UE ",
-                ue,
-                ", ",
-                std::lround(member.path.front().position.GetLength()),
-                " m from the eNB, is outside the cell's coverage: set enb_position to \"centre\" "
-                "or to a point near the UEs, move the UE closer, or raise the powers");
+        member.parked = tolerated ? !served[ue] : !cell.Covers(member.path.front().position);
+        Require(
+            !member.parked || tolerated,
+            "UE ",
+            ue,
+            ", ",
+            std::lround(member.path.front().position.GetLength()),
+            " m from the eNB, is outside the cell's coverage: set enb_position to a point near "
+            "the UEs or to the whole file's \"centre\", move the UE closer, or raise the powers");
         if (member.parked)
         {
             member.mobility->SetPosition(SetApart(Cell::GetMast() - Vector(0, 0, 1), ue));

@@ -137,7 +137,7 @@ void
 Ledger::CutShort(uint32_t flow, Fate fate)
 {
     Account& account = m_accounts.at(flow);
-    account.ends.back() = fate;
+    account.ends.back() = m_absent.count(account.source) ? Fate::ABSENT : fate;
     account.forest.clear();
 }
 
@@ -160,6 +160,11 @@ Ledger::SetPresent(uint32_t ue, bool present)
     m_absent.insert(ue);
     for (Account& account : m_accounts)
     {
+        // A flow that is being handed over to the cell is not cut short, yet ends with its source.
+        if (account.source == ue && !account.ends.empty() && !account.ends.back())
+        {
+            account.ends.back() = Fate::ABSENT;
+        }
         if (!account.destinations.count(ue))
         {
             continue;

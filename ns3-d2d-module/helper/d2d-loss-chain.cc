@@ -41,6 +41,31 @@ constexpr rlim_t TRIAL_CPU_S = 3;
 /// What the child writes last, if all went well.
 const std::string PASSED = "\npassed";
 
+/// A path loss that is never a gain. Several stock models have no least distance, and give
+/// hundreds of dB between two UEs in one car.
+class CappedLoss : public PropagationLossModel
+{
+  public:
+    /// Cap @p model.
+    explicit CappedLoss(Ptr<PropagationLossModel> model)
+        : m_model(model)
+    {
+    }
+
+  private:
+    double DoCalcRxPower(double txDbm, Ptr<MobilityModel> a, Ptr<MobilityModel> b) const override
+    {
+        return std::min(m_model->CalcRxPower(txDbm, a, b), txDbm);
+    }
+
+    int64_t DoAssignStreams(int64_t stream) override
+    {
+        return m_model->AssignStreams(stream);
+    }
+
+    Ptr<PropagationLossModel> m_model; //!< with no next
+};
+
 /// @return the model of @p spec, whose channel condition model, if any, takes the next @p stream
 Ptr<PropagationLossModel>
 CreateModel(const ObjectSpec& spec, int64_t& stream)
@@ -150,7 +175,15 @@ CreateLossChain(const std::vector<ObjectSpec>& models, const NodeContainer& ues)
     int64_t stream = FIRST_CONDITION_STREAM;
     for (auto spec = models.rbegin(); spec != models.rend(); ++spec)
     {
-        const auto model = CreateModel(*spec, stream);
+        auto model = CreateModel(*spec, stream);
+        // Fading may well be a gain, and WINNER II has a least distance.
+        if (!DynamicCast<NakagamiPropagationLossModel>(model) &&
+            !DynamicCast<JakesPropagationLossModel>(model) &&
+            !DynamicCast<RandomPropagationLossModel>(model) &&
+            !DynamicCast<WinnerB1LossModel>(model))
+        {
+            model = CreateObject<CappedLoss>(model);
+        }
         model->SetNext(first);
         first = model;
     }

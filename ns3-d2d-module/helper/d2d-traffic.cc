@@ -94,10 +94,9 @@ Traffic::SetPresent(uint32_t ue, bool present)
         return;
     }
     m_absent.insert(ue);
-    for (Source* source : CutOff(ue))
+    for (Source* source : FindRunning(ue))
     {
-        source->finished = true;
-        source->absent = !source->first;
+        source->absent = source->finished = true;
     }
 }
 
@@ -110,11 +109,18 @@ Traffic::SetCovered(uint32_t ue, bool covered)
         return;
     }
     m_uncovered.insert(ue);
-    CutOff(ue);
+    // It loses its trees, though no verdict can tell it so.
+    for (Source* source : FindRunning(ue))
+    {
+        if (source->answered && source->refusal == Verdict::ADMITTED)
+        {
+            source->refusal = Verdict::RELEASED;
+        }
+    }
 }
 
 std::vector<Traffic::Source*>
-Traffic::CutOff(uint32_t ue)
+Traffic::FindRunning(uint32_t ue)
 {
     std::vector<Source*> running;
     for (uint32_t flow = m_firstUnfinished; flow < m_flows.size(); ++flow)
@@ -123,10 +129,6 @@ Traffic::CutOff(uint32_t ue)
         if (m_flows[flow].source == ue && source.arrived && !source.finished)
         {
             running.push_back(&source);
-            if (source.answered && source.refusal == Verdict::ADMITTED)
-            {
-                source.refusal = Verdict::RELEASED;
-            }
         }
     }
     return running;
@@ -266,13 +268,13 @@ Traffic::Report(uint32_t flow) const
         {nullptr, "non_routable", "rate_too_high", "expired", "released", "to_cell"};
     const Source& source = m_sources.at(flow);
     const char* reason = reasons[static_cast<int>(source.refusal)];
-    if (source.absent || (m_sidelink && !source.answered))
+    if (!reason && (source.absent || (m_sidelink && !source.answered)))
     {
         reason = source.absent ? "absent" : "out_of_coverage";
     }
     return Json::Object(
         {{"first_packet_s", source.first ? Json((*source.first - m_origin).GetSeconds()) : Json()},
-         {"packets", CountPackets(m_flows[flow], m_packetBytes)},
+         {"packets", source.absent ? source.sent : CountPackets(m_flows[flow], m_packetBytes)},
          {"reason", reason}});
 }
 

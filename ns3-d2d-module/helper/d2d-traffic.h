@@ -47,15 +47,15 @@ class Traffic
         bool finished{false};               //!< whether no more will follow
         bool arrived{false};                //!< whether its time has come
         bool answered{false};               //!< whether a verdict has come
-        bool absent{false}; //!< whether its UE was away, or left, before it could start
+        bool absent{false}; //!< whether its UE was away at its start, or left before its end
     };
 
     /// Ask for a tree for @p flow, or go straight to the cell.
     void Arrive(uint32_t flow);
     /// Start @p flow without a verdict, if none can come or it is overdue at @p deadline.
     void Await(uint32_t flow, Time deadline);
-    /// Note that @p ue loses its trees, of which no verdict can tell it. @return its running flows
-    std::vector<Source*> CutOff(uint32_t ue);
+    /// @return the flows of @p ue that have arrived and not finished
+    std::vector<Source*> FindRunning(uint32_t ue);
     /// Start or give up @p flow.
     void Obey(uint32_t flow, Verdict verdict);
     /// Send the next packet of @p flow.

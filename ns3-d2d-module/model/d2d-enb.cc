@@ -221,6 +221,17 @@ Enb::Lose(uint32_t ue, bool gone)
 void
 Enb::Regain(uint32_t ue)
 {
+    // A tree that still holds it has outlasted the absence in which it dropped its bearers.
+    for (auto it = m_flows.begin(); it != m_flows.end();)
+    {
+        Context& context = (it++)->second;
+        const Forest& forest = context.bearers->GetForest();
+        const auto node = forest.find(ue);
+        if (node != forest.end() && (node->second.parent || !node->second.children.empty()))
+        {
+            TurnAway(context, FlowState::LEAVING, Verdict::RELEASED);
+        }
+    }
     m_topology.Show(ue);
     Tell(ue, m_config);
 }

@@ -49,18 +49,26 @@ class Accounts:
             ues = [workload.names[ue] if workload.names else ue for ue in uncovered]
             found.append(
                 f"the UEs {show(ues)}, {len(ues)} of {len(workload.positions)}, were outside the "
-                f"cell's coverage, the first at {min(uncovered.values()):g} s, and lost what it "
-                "was to carry for them; if that is not meant, set enb_position or raise the powers"
+                "cell's coverage, or among too many at its edge, and not served meanwhile (the "
+                f"first at {min(uncovered.values()):g} s); if that is not meant, set enb_position "
+                "or raise the powers"
             )
         if unheard := [record.id for record in self.records if record.reason == "out_of_coverage"]:
             found.append(
                 f"the flows {show(unheard)} never got a verdict, since signalling did not reach "
                 'their sources; move the eNB nearer, or set control_plane = "ideal"'
             )
-        if silent := [record.id for record in self.records if record.reason == "absent"]:
+        if silent := [
+            record.id for record in self.records if record.reason == "absent" and not record.sent
+        ]:
             found.append(
                 f"the flows {show(silent)} sent nothing, since their sources were absent when "
                 "they were to start; flows' times count from trace_start_s"
+            )
+        if missed := sum(record.lost.get("absent", 0) for record in self.records):
+            found.append(
+                f"{missed} copies were lost because a UE was absent; they lower delivery_ratio and "
+                "complete_ratio, whatever carries the flows"
             )
         return found
 

@@ -83,7 +83,7 @@ class FlowRecord:
     """Admitted to the sidelink, even if released later."""
     reason: str | None
     """Why the flow left for the cell: non_routable, rate_too_high, expired, released or to_cell.
-    A schedule may have taken it up again. Or why the eNB never had it: absent, out_of_coverage."""
+    A schedule may have taken it up again. Or what befell its source: absent, out_of_coverage."""
     detail: str | None
     """For `expired`, what stood in its way in most frames: source_busy, destination_busy,
     no_idle_route, not_admitted or no_frame. For `released`, a plan's own words."""

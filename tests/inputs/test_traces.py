@@ -210,6 +210,13 @@ def test_where_ids_are_other_numbers_no_number_is_taken_for_a_ues_own(load):
     assert "numbers there count the UEs from 0" in warning
 
 
+@pytest.mark.parametrize(("ids", "missing"), [("1.0 1.1 1.2", "2.0"), ("0 1 bus", "2")])
+def test_an_id_that_is_not_in_the_run_is_not_taken_for_a_ues_number(load, ids, missing):
+    trace = fcd(dict(zip(ids.split(), traces.CARS.values(), strict=True)))
+    with pytest.raises(InputError, match=f"unknown UE '{missing}'"):
+        load(mobility_trace=trace, flows=f"{FLOWS}0,1,{ids.split()[0]},{missing},25\n")
+
+
 def test_ues_that_enter_when_all_is_over_are_left_out(load):
     flows = [FlowSpec(0, 1, 0, (1,), 25)]
     workload = draw_workload(load(mobility_trace=fcd(), flows=flows, duration=1))
@@ -248,6 +255,7 @@ CAR = "<vehicle id='a' x='0' y='0'/>"
         ("time,id,x,y\n45352.3333,a,0,0\n45352.3334,a,9,0\n", "a spreadsheet's count of days"),
         ("time (min),id,x,y\n0,a,0,0\n", r"no column 'time' \(in s\)"),
         ("time,x,y\n0,0,0\n", "no column 'id'"),
+        ("time,id,x,y\n23:59:58,a,0,0\n00:00:08,a,9,0\n", "past midnight"),
         ("time,id,x,y\n", "has no positions"),
         ("time,id,lat,lon\n0,a,48,11\n1,a,0,0\n", "delete it if it is a fault"),
     ],

@@ -77,6 +77,11 @@ def test_fading_reaches_the_packets_of_still_ues_and_ends_no_tree(tmp_path, fadi
     assert (pd.Series(snr) < mean / 2).mean() == pytest.approx(0.393, abs=0.04)
 
 
+def test_two_ues_in_one_spot_have_no_gain():
+    result = simulate(chain(1, ues=[(5, 5), (5, 5)], loss_model="OkumuraHata"), Fast())
+    assert result.flow_records[0].hops[0].mean_sinr_db == pytest.approx(SNR_WITHOUT_LOSS_DB)
+
+
 def test_still_ues_report_again_under_fading():
     raw = chain(1, fading="rayleigh", report_filter=0, report_hysteresis_db=0)
     gains = set()

@@ -81,11 +81,13 @@ def test_an_absent_source_sends_nothing(tmp_path, settings):
     result, packets, *_ = run(tmp_path, trace, flows, **settings)
     early, cut = result.flow_records
     assert (early.sent, early.reason, early.states) == (0, "absent", ())
-    assert cut.reason == (None if settings.get("mode") == "lte" else "released")
+    assert (cut.reason, result.released_flows) == ("absent", 0)
+    assert set(cut.lost) <= {"absent"}
+    assert result.sidelink_share == cut.delivered_sidelink / cut.sent
     assert 20 <= cut.sent <= 25
     assert (packets.sent_s < 1.5).all()
     assert (packets.sent_s + packets.delay_ms.fillna(0) / 1000 <= 1.5).all()
-    assert "the flows [0] sent nothing" in result.warnings[-1]
+    assert any("the flows [0] sent nothing" in text for text in result.warnings)
     assert result.simulated_s < 2
 
 
@@ -107,6 +109,28 @@ def test_a_tree_that_is_kept_over_an_absent_relay_loses_its_packets_to_that(tmp_
     result, *_ = run(tmp_path, trace, [flow(0, [2])], scheduled(hops), enforce_sinr=False)
     assert result.copies_delivered == pytest.approx(20, abs=3)
     assert result.copies_lost["absent"] == pytest.approx(27, abs=3)
+
+
+@pytest.mark.parametrize("frame", [24, 25, 26])
+def test_a_source_may_leave_while_its_flow_is_handed_over(tmp_path, frame):
+    hop = [Transmission(0, 0, [1], range(8), 0, 3)]
+    controller = scheduled(lambda now: hop if now.index < frame else [])
+    trace, flows = standing((0, 0, 1), (300, 0, 3)), [flow(0, [1], duration=2)]
+    result, *_ = run(tmp_path, trace, flows, controller, mode="hybrid", cell="ideal")
+    assert result.copies_delivered > 40
+    assert set(result.copies_lost) <= {"absent", "rerouted"}
+
+
+@pytest.mark.parametrize("away", [1, 2])
+def test_a_ue_that_returns_between_two_decisions_is_no_dead_node(tmp_path, away):
+    cars = {f"c{n}": (0, [(300 * n, 0)]) for n in range(3)}
+    events = [(0, n, "start") for n in range(3)] + [(0.53, away, "stop"), (0.54, away, "start")]
+    stays = "\n".join(f'$ns_ at {t} "$g({n}) {event}"' for t, n, event in events)
+    settings = {"mode": "hybrid", "cell": "ideal", **save(tmp_path, activity_trace=stays)}
+    result, *_ = run(tmp_path, ns2(cars), [flow(0, [2], duration=1.5)], **settings)
+    assert result.flow_records[0].reason == "released"
+    assert result.copies_delivered >= 68
+    assert set(result.copies_lost) <= {"absent", "released"}
 
 
 def mending(controller):
@@ -200,6 +224,12 @@ def test_far_ues_with_data_do_not_starve_the_near_ones(tmp_path, plane, far_m):
     assert result.flow_records[-1].delivered == 50
 
 
+def test_cars_that_only_pass_through_the_cell_are_not_refused(tmp_path):
+    trace = driving([(0, -3000), (8, 3000)], [(0, -3100), (8, 2900)])
+    result, *_ = run(tmp_path, trace, [flow(0, [1], start=2, duration=0.1)], mode="lte", duration=8)
+    assert result.copies_delivered == 5
+
+
 def test_a_map_whose_origin_is_a_corner_runs_once_the_enb_is_placed(tmp_path):
     trace = "\n".join(
         f"$node_({n}) set X_ {x}\n$node_({n}) set Y_ 4000" for n, x in ((1, 4000), (2, 4200))
@@ -232,7 +262,7 @@ def test_heights_count():
     )
     result = simulate(stacked, Fast())
     far, near = result.flow_records
-    assert (far.reason, result.warnings) == ("non_routable", ())
+    assert far.reason == "non_routable"
     assert near.hops[0].mean_sinr_db == pytest.approx(16.12, abs=0.01)
 
 

@@ -26,7 +26,7 @@ HEIGHT = Number(-MAX_DISTANCE_M, MAX_DISTANCE_M)
 
 ANTENNA_M = 1.5
 """A UE's height above the ground, unless a file gives another."""
-_TALL_M = 300
+_TALL_M = 100
 _HUDDLE_M = 5
 """A whole cell fits in this, if its kilometres or degrees are read as metres."""
 
@@ -66,6 +66,12 @@ def lift_m(lowest_m: float, altitudes: bool) -> float:
     Altitudes, and heights that reach down to 0, are those of the ground that a UE stands on.
     """
     return ANTENNA_M - lowest_m if altitudes or lowest_m <= 0 else 0.0
+
+
+def antenna_heights(given_m: Array, altitudes: bool) -> Array:
+    """From heights that may be NaN, for a UE that has none."""
+    lowest_m = np.nanmin(np.append(given_m, math.inf))
+    return np.where(np.isnan(given_m), ANTENNA_M, given_m + lift_m(lowest_m, altitudes))
 
 
 @dataclass(frozen=True)
@@ -128,9 +134,10 @@ class Area:
                 f"{self.name}: all UEs are within {span:.2g} m of each other, since x and y are "
                 f"read as metres; if they are {unit}"
             )
-        if lowest_m > _TALL_M:
+        if heights_m.max() > _TALL_M:
             found.append(
-                f"{self.name}: every UE is at least {lowest_m:g} m above the ground; if z is the "
-                "height above sea level, give a table with a column named altitude in its place"
+                f"{self.name}: antennas are {lowest_m:g} to {heights_m.max():g} m above the "
+                "ground; if that is not meant, check the heights' unit and any 0 among them, name "
+                "heights above sea level altitude, or leave them out"
             )
         return found

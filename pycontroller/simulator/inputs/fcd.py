@@ -29,6 +29,7 @@ from pycontroller.simulator.inputs.tracks import Stay, Track, Tracks, Window, ch
 _LONGEST_GAP = 1_000_000
 """Characters between two elements. Expat holds a whole tag or comment in memory."""
 _MOST_AT_ONCE = 200_000
+_MOST_RETURNS = 2
 _MOST_NAMES = 1_000
 """Of elements and attributes. Expat keeps each."""
 _GEO_OPTION = re.compile(r'<fcd-output\.geo value="(true|1|yes|on)"', re.IGNORECASE)
@@ -88,6 +89,7 @@ class _Reader:
         self._open: list[str] = []
         self._degrees = False
         self._ignored: set[str] = set()
+        self._has_z: set[bool] = set()
         self._first_s: float | None = None
         self._before_s = self._now_s = -math.inf
         self._before: dict[_Key, _Sighting] = {}
@@ -143,6 +145,7 @@ class _Reader:
             key = tag, attributes["id"]
             x, y = float(attributes["x"]), float(attributes["y"])
             z = float(attributes.get("z", 0))
+            self._has_z.add("z" in attributes)
         except (KeyError, ValueError):
             x = y = z = math.nan
         if not abs(x) + abs(y) + abs(z) <= limits.MAX_COORDINATE_M or len(key[1]) > 1_000:
@@ -204,5 +207,12 @@ class _Reader:
             "persons directly within each timestep"
             for tag in sorted(self._ignored)
         )
+        if len(self._has_z) > 1:
+            warnings += (f"{path}: some elements have no z, and count as at 0; give it to all",)
+        if blinking := [track.name for track in tracks if len(track.stays) > _MOST_RETURNS]:
+            warnings += (
+                f"{path}: {show(blinking)} keep leaving and returning, since a UE is absent in "
+                "each timestep that lacks it; delete the timesteps between samples",
+            )
         facts = self._span, self._first_s, (x0, y0, x1, y1), self._degrees
         return Tracks(digest, tuple(tracks), *facts, warnings, path.absolute(), str(path))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from pycontroller.problem import InputError
 from pycontroller.problem.values import show
 
-_ALIASES = {"rayleigh": "Nakagami(m0=1, m1=1, m2=1)"}
+_RAYLEIGH = re.compile(r"\brayleigh\b", re.IGNORECASE)
 # A plus belongs to a number only in front of it, or in its exponent.
 _TOKEN = re.compile(r"[\w.:-]+(?:(?<=\d[eE])\+\d+)?|\S", re.ASCII)
 _CLOSING = {"(": ")", "[": "]"}
@@ -49,7 +49,7 @@ class Chain:
 
 def parse_chain(text: str) -> list[Spec]:
     """Also reads ns-3's own notation, `ns3::Type[Name=1|Other=2]`."""
-    unquoted = re.sub("['\"]", "", _ALIASES.get(text.strip().lower(), text))
+    unquoted = re.sub("['\"]", "", _RAYLEIGH.sub("Nakagami(m0=1, m1=1, m2=1)", text))
     tokens = ["", *reversed(_TOKEN.findall(unquoted))]
     chain = [_spec(tokens, 0)]
     while (token := tokens.pop()) == "+":
@@ -86,9 +86,21 @@ def _spec(tokens: list[str], depth: int) -> Spec:
     return Spec(text, tuple(sorted(attributes.items())))
 
 
-def doubts_about(loss_model: str | None, fading: str | None) -> list[str]:
-    """Warnings about a model that stands in the other's place."""
+def doubts_about(loss_model: str | None, fading: str | None, moving: bool) -> list[str]:
+    """Warnings about a model that does less than it seems to, or stands in the other's place."""
     found = []
+    if (
+        loss_model
+        and moving
+        and "threegpp" in loss_model.lower()
+        and "UpdatePeriod" not in loss_model
+    ):
+        found.append(
+            "a 3GPP loss model decides on line of sight once for each pair, however they move; to "
+            "have it decide anew, give it ChannelConditionModel=NAME(UpdatePeriod=1s)"
+        )
+    if loss_model and "matrix" in loss_model.lower():
+        found.append("a scenario cannot fill the Matrix loss model, so all pairs get DefaultLoss")
     if loss_model and all(map(_fades, parse_chain(loss_model))):
         found.append(
             f"loss_model = {loss_model!r} has no path loss, so every UE hears every other; "

@@ -17,6 +17,7 @@ Names = tuple[str, ...] | None
 """By UE; None if UEs go by their numbers alone."""
 
 UE_NUMBER = Whole(0, MAX_UES - 1)
+_NUMERAL = re.compile(r"[+-]?\d{1,15}([.,]\d*)?([eE][+-]?\d+)?")
 
 
 def kept_names(labels: Iterable[str]) -> Names:
@@ -53,8 +54,8 @@ class Roster:
 
     @cached_property
     def renumbers(self) -> bool:
-        """Whether some name is another number than its UE's, so that "3" is no UE number."""
-        return any(name.isdecimal() and name != str(ue) for name, ue in self.numbers.items())
+        """Whether a name is a numeral, so that "3" is a name too, and no UE's number."""
+        return any(_NUMERAL.fullmatch(name) for name in self.numbers)
 
     def doubts(self) -> list[str]:
         """Cyrillic or Chinese read as Windows-1252 is mostly accents and signs. No real name is."""
@@ -70,11 +71,12 @@ class Roster:
         word = _plain(given)
         if word in self.numbers:
             return self.numbers[word]
-        if re.fullmatch(r"[+-]?\d{1,15}([.,]\d*)?([eE][+-]?\d+)?", word):
+        if _NUMERAL.fullmatch(word):
             number = float(word.replace(",", "."))
             if not self.renumbers:
                 return UE_NUMBER.check(role, number)
-            if f"{number:.15g}" in self.numbers:
+            # A spreadsheet writes the id 2 as 2.0, but SUMO names a flow's first car so.
+            if f"{number:.15g}" in self.numbers and all(map(str.isdecimal, self.numbers)):
                 return self.numbers[f"{number:.15g}"]
         if not word:
             raise InputError(f"{role} is empty; fill it in or delete the row")

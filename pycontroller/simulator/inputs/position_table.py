@@ -76,6 +76,11 @@ def read_points(table: Table, rows: list[Row]) -> tuple[Array, list[str]]:
     if rules:
         points[:, 0] = unwrapped(points[:, 0])
     warnings = []
+    if not rules and table.unused("lon") and table.unused("lat"):
+        warnings.append(
+            f"{table.path}: lon and lat are ignored, and enb_position is in x and y; to use the "
+            "degrees, delete x and y"
+        )
     used = table.unused("z") or table.unused("altitude")
     if used:
         try:
@@ -104,7 +109,8 @@ def _height(table: Table, row: Row, column: str) -> float:
 def _refuse_total(table: Table) -> None:
     """Such a row stands at an end of the table, and no other row has its label."""
     for row in table.rows[:1] + table.rows[-3:]:
-        for name, text in row.cells.items():
+        for name in dict.fromkeys([table.header[0], *table.unused("id|name")]):
+            text = row.cells[name]
             is_label = _TOTAL.fullmatch(text.casefold())
             if is_label and sum(other.cells[name] == text for other in table.rows) == 1:
                 raise InputError(

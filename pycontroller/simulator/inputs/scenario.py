@@ -79,7 +79,9 @@ class Scenario(Settings):
             *([f"{shortfall}, so no grant is wider"] if shortfall else ()),
             *vars(self)["_file_warnings"],
             *(self.flows.doubts() if isinstance(self.flows, Flows) else ()),
-            *doubts_about(self.loss_model, self.fading),
+            *doubts_about(
+                self.loss_model, self.fading, bool(self.speed_mps or self.mobility_trace)
+            ),
         )
 
     @classmethod
@@ -218,6 +220,8 @@ def _with_implied(
 
 
 def _without_effect(scenario: Scenario) -> Iterator[str]:
+    if scenario.mode == "lte" and (scenario.loss_model or scenario.fading):
+        yield "loss_model and fading have no effect in mode lte, since they act between UEs"
     for field in dataclasses.fields(scenario):
         name = field.name
         if name in FILE_SETTINGS or getattr(scenario, name) == field.default:

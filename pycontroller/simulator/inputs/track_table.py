@@ -33,6 +33,8 @@ _COLUMNS = {
 _LAYOUTS = [(time, "id", *place) for time in ("time", "time ms") for place in POSITION_LAYOUTS]
 _SERIAL_DAYS = 36_526, 55_000
 """The years 2000 to 2050, as spreadsheets count."""
+_HALF_DAY_S = 43_200
+_SPARSE_S = 90
 _LONG_GAP_S = 60
 _LONG_GAP_STEPS = 10
 
@@ -108,13 +110,19 @@ def _times(table: Table) -> Array:
 
 def _read_times(table: Table, day_first: bool) -> Array:
     column, unit_s = ("time", 1.0) if "time" in table.header else ("time ms", 0.001)
-    times, dated = [], set()
+    times: list[float] = []
+    dated = set()
     for row in table.rows:
         with located(table.place(row)):
             text = row.cells[column]
+            if row.cells.get("date") and re.match(r"\d\d?:", text):
+                text = f"{row.cells['date']} {text}"
             seconds = clock_seconds(text)
-            if seconds is not None and row.cells.get("date"):
-                text, seconds = f"{row.cells['date']} {text}", None
+            if seconds is not None and times and times[-1] - seconds > _HALF_DAY_S:
+                raise InputError(
+                    f"the time {text} seems to be past midnight; add a column date, or write "
+                    "24:00:00 and on"
+                )
             dated.add(seconds is None and ":" in text)
             if len(dated) > 1:
                 raise InputError(f"some times have a date and some have none: {show(text)}")
@@ -160,12 +168,29 @@ def _doubts(table: Table, tracks: list[Track]) -> list[str]:
     found: list[str] = []
     spellings: dict[str, str] = {}
     for track in tracks:
-        other = spellings.setdefault(track.name.casefold().strip(" .'"), track.name)
+        other = spellings.setdefault(
+            re.sub(r"^(\d+)[.,]0+$", r"\1", track.name).casefold().strip(" .'"), track.name
+        )
         if other != track.name and not found:
             found.append(
                 f"{table.path}: {show(other)} and {show(track.name)} are read as two UEs; if they "
                 "are one, spell its id in one way"
             )
+    time = "time" if "time" in table.header else "time ms"
+    if (
+        len({row.cells.get("date") for row in table.rows}) > 1
+        and ":" not in table.rows[0].cells[time]
+    ):
+        found.append(
+            f"{table.path}: the column 'date' is ignored beside times in seconds, so its days "
+            "are mixed; keep one day, or write the times as 14:05:30"
+        )
+    gaps_s = [np.diff(track.points[:, 0]).min() for track in tracks if len(track.points) > 2]
+    if gaps_s and min(gaps_s) >= _SPARSE_S:
+        found.append(
+            f"{table.path}: no UE has rows under {min(gaps_s):g} s apart; if the times are "
+            "milliseconds, name their column time_ms"
+        )
     if lone := [track.name for track in tracks if len(track.points) == 1]:
         found.append(
             f"{table.path}: {show(lone)} have one row each, and stand there from then on; "

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -17,10 +17,10 @@ from pycontroller.simulator.inputs.coordinates import (
     HEIGHT,
     LATITUDE,
     Array,
-    lift_m,
+    antenna_heights,
 )
 from pycontroller.simulator.inputs.limits import MAX_UES, MAX_WAYPOINTS
-from pycontroller.simulator.inputs.names import as_names, kept_names
+from pycontroller.simulator.inputs.names import Roster, as_names, kept_names
 from pycontroller.simulator.inputs.position_table import (
     COLUMNS,
     POSITION_LAYOUTS,
@@ -80,7 +80,7 @@ def _from_list(value: object) -> Ues:
     given = items(value, "ues", "a file name or a list of (x, y)")
     if len(given) > MAX_UES:
         raise InputError(f"ues holds {len(given):,} UEs, over the limit of {MAX_UES:,}")
-    points = np.full((len(given), 3), ANTENNA_M)
+    points = np.full((len(given), 3), np.nan)
     for ue, point in enumerate(given):
         values = items(point, f"ues[{ue}]", "a pair (x, y)")
         if len(values) not in (2, 3):
@@ -88,7 +88,7 @@ def _from_list(value: object) -> Ues:
         with located(f"ues[{ue}]"):
             rules = zip("xyz", (COORDINATE, COORDINATE, HEIGHT), values, strict=False)
             points[ue, : len(values)] = [rule.check(axis, item) for axis, rule, item in rules]
-    points[:, 2] += lift_m(points[:, 2].min(initial=ANTENNA_M), altitudes=False)
+    points[:, 2] = antenna_heights(points[:, 2], altitudes=False)
     return _from_points(points)
 
 
@@ -128,17 +128,13 @@ def _names(table: Table) -> tuple[tuple[str, ...] | None, list[str]]:
         else:
             names = kept_names(label or f"UE {ue}" for ue, label in enumerate(labels))
             # Beside a table like this, flows have always meant rows by their numbers.
-            if column == "id" or not any(_is_foreign_number(names or ())):
+            if column == "id" or not Roster(names).renumbers:
                 return names, warnings
             warnings.append(
                 f"{table.path}: its own numbers for the UEs are ignored, and flows name the rows "
                 "0, 1, 2, ...; to use them, name their column id"
             )
     return None, warnings
-
-
-def _is_foreign_number(names: Iterable[str]) -> Iterable[bool]:
-    return (name.isdecimal() and name != str(ue) for ue, name in enumerate(names))
 
 
 def _has_times(table: Table) -> bool:
