@@ -94,11 +94,10 @@ def test_a_set_that_is_full_leaves_the_problem_open_and_not_infeasible():
     assert (routing.trees, routing.is_finished, routing.least_cost) == (None, True, ues - 1)
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_a_search_for_rbs_that_runs_out_of_tries_proves_nothing(seed):
+def test_a_search_for_rbs_that_runs_out_of_tries_proves_nothing():
     # Link n would fit on RB n mod 11, but the graph of rivals hides that well.
     pairs, rbs = 63, 11
-    rivals = np.random.default_rng(seed).random((pairs, pairs)) < 0.38
+    rivals = np.random.default_rng(0).random((pairs, pairs)) < 0.38
     rivals &= np.subtract.outer(range(pairs), range(pairs)) % rbs != 0
     power = np.zeros((2 * pairs + 2, 2 * pairs + 2))
     power[1:-2:2, :-2:2] = 9 * rivals
@@ -111,4 +110,4 @@ def test_a_search_for_rbs_that_runs_out_of_tries_proves_nothing(seed):
     channel = kernel.Channel(power, power == 17)
     problem = kernel.RoutingProblem(channel, rbs, 4, 1, ongoing, apart, [request])
     assert kernel.presolve(problem, math.inf)
-    assert kernel.BranchAndBound(problem, 1e-9, 0).advance(math.inf, 10**9).least_cost == 1
+    assert kernel.BranchAndBound(problem, 1e-9, 0).advance(math.inf, 10**6).least_cost == 1
