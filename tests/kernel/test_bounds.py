@@ -85,6 +85,41 @@ def test_rbs_are_found_exactly_if_some_exist():
     assert 10 <= sum(verdicts) <= 30
 
 
+@pytest.mark.parametrize("interferers", [0, 1, 2])
+@pytest.mark.parametrize(("excess", "least_cost"), [(0, 1), (1e-9, math.inf)])
+def test_a_link_exactly_on_its_threshold_is_usable(interferers, excess, least_cost):
+    # Each link has an SINR of 16 / (1 + 3) on the only RB, whichever set the new one takes.
+    links = 1 + 2 * interferers
+    power = np.zeros((2 * links, 2 * links))
+    power[1::2, ::2] = 3 / max(interferers, 1)
+    for ue in range(0, len(power), 2):
+        power[ue, ue + 1] = power[ue + 1, ue] = 16 if interferers else 4
+    ongoing = [
+        kernel.Transmission(2 * n, [2 * n + 1], kernel.Shape(0x00FF << n % 2 * 8, 1, 4), 0)
+        for n in range(1, links)
+    ]
+    channel, request = kernel.Channel(power, power >= 4), kernel.Request(0, [1], 1, 1, 1)
+    problem = kernel.RoutingProblem(channel, 1, 4 + excess, 1, ongoing, [0, 1], [request])
+    routing = kernel.BranchAndBound(problem, 1e-9, 0).advance(math.inf, 10**9)
+    assert routing.least_cost == least_cost
+
+
+def test_a_cutoff_below_the_best_tree_leaves_the_bound_below_it():
+    carried = 0
+    for seed in range(300):
+        cell = Cell(seed)
+        source, destinations = cell.group(8)
+        request = kernel.Request(source, destinations, 3, 1, 1)
+        problem = kernel.RoutingProblem(cell.channel, RBS, 4, 9, [], range(cell.ues), [request])
+        if trees := kernel.BranchAndBound(problem, 1e-9, 0).advance(math.inf, 10**6).trees:
+            assert cell.fits(trees[1]) and height(trees[1], source, destinations) <= 9
+            for cutoff in range(len(trees[1]) + 1):
+                routing = kernel.BranchAndBound(problem, 1e-9, 1).advance(cutoff, 10**6)
+                assert routing.least_cost <= len(trees[1]), seed
+            carried += 1
+    assert carried > 100
+
+
 def test_a_set_that_is_full_leaves_the_problem_open_and_not_infeasible():
     ues = 2 * kernel.MAX_SET_SENDERS + 3
     channel = channel_of(ues, [(ue, ue + 1) for ue in range(ues - 1)])
@@ -110,4 +145,5 @@ def test_a_search_for_rbs_that_runs_out_of_tries_proves_nothing():
     channel = kernel.Channel(power, power == 17)
     problem = kernel.RoutingProblem(channel, rbs, 4, 1, ongoing, apart, [request])
     assert kernel.presolve(problem, math.inf)
-    assert kernel.BranchAndBound(problem, 1e-9, 0).advance(math.inf, 10**6).least_cost == 1
+    routing = kernel.BranchAndBound(problem, 1e-9, 0).advance(math.inf, 10**10)
+    assert (routing.trees, routing.is_finished, routing.least_cost) == (None, True, 1)
