@@ -9,9 +9,7 @@ from typing import Any
 
 from pycontroller.problem import Frame, Plan
 from pycontroller.problem.assignment import keep_ongoing
-from pycontroller.problem.layout import Effort, Layout
-
-_RB_STEPS = 100
+from pycontroller.problem.layout import Layout
 
 
 class BuiltIn(ABC):
@@ -37,7 +35,7 @@ def starting_layout(frame: Frame) -> Layout:
     """The ongoing flows, with wider grants where those are optional and there is room."""
     layout = keep_ongoing(frame)
     if frame.rb_floor == "none":
-        wider = layout.reassigned(_RB_STEPS, Effort())
+        wider = layout.reassigned()
         if wider and wider.objective > layout.objective:
             return wider
     return layout

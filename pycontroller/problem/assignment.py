@@ -8,7 +8,7 @@ from dataclasses import replace
 from pycontroller.problem.errors import InputError
 from pycontroller.problem.flows import Edge, OngoingFlow, read_edges
 from pycontroller.problem.frame_data import FrameData
-from pycontroller.problem.layout import Effort, Layout, Tree
+from pycontroller.problem.layout import Layout, Tree
 from pycontroller.problem.lowering import lower_tree
 from pycontroller.problem.plan import Release
 from pycontroller.problem.rules import check_links, routable_flow
@@ -39,12 +39,12 @@ def keep_ongoing(frame: FrameData) -> Layout:
     if _grants_work(layout, flows):
         return layout
     if frame.rb_floor == "none":
-        narrowed = layout.reassigned(_STEPS_TO_ADMIT, Effort())
+        narrowed = layout.reassigned(_STEPS_TO_ADMIT)
         assert narrowed is not None
         return narrowed
     layout = Layout(frame)
     for tree, _ in trees:
-        if grown := replace(layout, spans=spans).with_tree(tree, _STEPS_TO_KEEP, Effort()):
+        if grown := replace(layout, spans=spans).with_tree(tree, _STEPS_TO_KEEP):
             layout = grown
         else:
             released.append(Release(tree.flow.id, "interference"))
@@ -73,5 +73,5 @@ def assign_rbs(frame: FrameData, trees: Mapping[int, Iterable[Edge]]) -> Layout:
         check_links(flow, edges, frame.channel)
         tree = Tree(frame, flow, edges)
         if tree.height <= frame.max_hops and not tree.ues & ~layout.idle:
-            layout = layout.with_tree(tree, _STEPS_TO_ADMIT, Effort()) or layout
+            layout = layout.with_tree(tree, _STEPS_TO_ADMIT) or layout
     return layout

@@ -14,6 +14,9 @@ from pycontroller.problem.scoring import Prices, widths_for
 from pycontroller.problem.spectrum import Sender, Span, Spectrum
 from pycontroller.problem.trees import children_of, depths_of
 
+_QUICK_STEPS = 100
+"""For a search for RBs whose failure loses no flow."""
+
 
 class Tree:
     """A flow's edges, with what the search for RBs needs to know of them."""
@@ -35,13 +38,6 @@ class Tree:
             self.senders[depths[ue] % 2].append(Sender(ue, widths, tuple(own), jammers))
         self.size = len(children)
         """The number of senders."""
-
-
-@dataclass
-class Effort:
-    """Counts work in steps of roughly a microsecond, so that a budget repeats on any machine."""
-
-    steps: int = 0
 
 
 @dataclass(frozen=True)
@@ -74,31 +70,11 @@ class Layout:
     def senders(self, half: int) -> list[Sender]:
         return [s for tree, source_set in self.trees for s in tree.senders[half ^ source_set]]
 
-    def strain(self, tree: Tree, effort: Effort) -> int:
-        """How hard it looks to add a tree: each sender counts by the RBs that its rivals take."""
-        others = self.senders(0), self.senders(1)
-        effort.steps += 10 + tree.size * (len(others[0]) + len(others[1]) + tree.size) // 4
-        strains = [0, 0]
-        for depth, own in enumerate(tree.senders):
-            for ue, widths, _, jammers in own:
-                inner, *outer = (
-                    sum(s.widths[0] for s in group if jammers >> s.ue & 1 or s.jammers >> ue & 1)
-                    for group in (own, *others)
-                )
-                for half in (0, 1):
-                    strains[half ^ depth] += (widths[0] + inner + outer[half]) ** 3
-        return min(strains)
-
-    def without(self, tree: Tree) -> Layout:
-        trees = tuple(entry for entry in self.trees if entry[0] is not tree)
-        spans = {ue: span for ue, span in self.spans.items() if not tree.ues >> ue & 1}
-        return replace(self, trees=trees, spans=spans)
-
-    def swapped(self, tree: Tree) -> Layout:
+    def _swapped(self, tree: Tree) -> Layout:
         """With the tree's half-duplex sets exchanged. Its grants may no longer be valid."""
         return replace(self, trees=tuple((t, n ^ (t is tree)) for t, n in self.trees))
 
-    def with_tree(self, tree: Tree, max_steps: int, effort: Effort) -> Layout | None:
+    def with_tree(self, tree: Tree, max_steps: int) -> Layout | None:
         """Adds a tree over idle UEs, moving other grants if need be. None if no RBs are found."""
         if not tree.senders[0][0].widths:
             return None
@@ -109,18 +85,18 @@ class Layout:
         else:
             # The sets of the last new tree were chosen without knowing of this one.
             last = self.admitted[-1:] if len(self.trees) > 1 else []
-            choices = [(way, n) for way in (self, *map(self.swapped, last)) for n in (0, 1)]
+            choices = [(way, n) for way in (self, *map(self._swapped, last)) for n in (0, 1)]
         best = None
         for layout, source_set in choices:
             grown = replace(layout, trees=(*layout.trees, (tree, source_set)))
-            found = grown.reassigned(max_steps, effort)
+            found = grown.reassigned(max_steps)
             if found and self.frame.rb_floor == "demand":
                 return found
             if found and (best is None or found.objective > best.objective):
                 best = found
         return best
 
-    def reassigned(self, max_steps: int, effort: Effort) -> Layout | None:
+    def reassigned(self, max_steps: int = _QUICK_STEPS) -> Layout | None:
         """The same trees with valid grants, which always exist under rb_floor "none"."""
         spans: dict[int, Span] = {}
         for half in (0, 1):
@@ -129,7 +105,6 @@ class Layout:
             found = spectrum.fit(self.spans, max_steps + 2 * len(senders))
             if found is None and self.frame.rb_floor == "none":
                 found = spectrum.fill(self.spans)
-            effort.steps += 25 + 10 * spectrum.steps + len(senders) * (8 + len(senders)) // 8
             if found is None:
                 return None
             spans |= found

@@ -1,4 +1,10 @@
-"""Finds RBs for the senders of one half-duplex set. The two sets never disturb each other."""
+"""Finds RBs for the senders of one half-duplex set. The two sets never disturb each other.
+
+Two senders are rivals if one alone breaks a link of the other. `fit` colours the graph of rivals
+with intervals, by backtracking with forward checking, and also checks sums of interferers. `fill`
+is first fit. Unlike the kernel's search for RBs, both keep present grants where they can, and take
+any number of senders.
+"""
 
 from __future__ import annotations
 
@@ -18,7 +24,6 @@ class Sender(NamedTuple):
     widths: tuple[int, ...]
     """What it may get, widest first."""
     children: tuple[int, ...]
-    """With none, it only takes up RBs and sends nothing."""
     jammers: int
     """The UEs that break one of its links all alone."""
 
@@ -37,6 +42,11 @@ def useful_starts(widths: frozenset[int], width: int, rbs: int) -> tuple[int, ..
     return tuple(sorted(start for start in starts if start + width <= rbs))
 
 
+def _rb_range(start: int, end: int) -> int:
+    """A bit for each RB from `start` to just below `end`."""
+    return (1 << end) - (1 << start)
+
+
 class Spectrum:
     """A search over one set's senders, which it knows by their place in `senders`."""
 
@@ -49,8 +59,6 @@ class Spectrum:
                     self._rivals[a].append(b)
                     self._rivals[b].append(a)
         self._verdicts: dict[int, bool] = {}
-        self.steps = 0
-        """The work done so far."""
 
     def _can_share(self, group: int) -> bool:
         """Whether every link survives if these senders are on one RB."""
@@ -64,7 +72,7 @@ class Spectrum:
     def _survive(self, senders: list[Sender]) -> bool:
         heard, least_sinr = self._channel.heard, self._channel.least_sinr
         for ue, _, children, _ in senders:
-            others = [other.ue for other in senders if other.ue != ue and other.children]
+            others = [other.ue for other in senders if other.ue != ue]
             for child in children:
                 power, noise = heard[child], 1.0
                 for other in others:
@@ -73,26 +81,21 @@ class Spectrum:
                     return False
         return True
 
-    def fit(
-        self,
-        current: Mapping[int, Span],
-        max_steps: int,
-        raster: Mapping[int, Sequence[int]] | None = None,
-    ) -> dict[int, Span] | None:
+    def fit(self, current: Mapping[int, Span], max_steps: int) -> dict[int, Span] | None:
         """Each sender's widest grant, by backtracking. The `current` ones are tried first.
 
-        None means that there is no such assignment, unless `steps` has passed `max_steps`.
-        A `raster` limits each width to the given starts, whose grants must not overlap.
+        None means that there is no such assignment, or that `max_steps` starts were tried in vain.
         """
         senders = self._senders
         widths = [sender.widths[0] for sender in senders]
         kinds = frozenset(widths) - {0}
-        raster = raster or {width: useful_starts(kinds, width, self._rbs) for width in kinds}
-        options = {n: bitset(raster[width]) for n, width in enumerate(widths) if width}
+        useful = {width: bitset(useful_starts(kinds, width, self._rbs)) for width in kinds}
+        options = {n: useful[width] for n, width in enumerate(widths) if width}
         urgency = [width * (1 + len(r)) for width, r in zip(widths, self._rivals, strict=True)]
         stack: list[tuple[int, list[int], dict[int, int], list[int]]] = []
         starts: dict[int, int] = {}
         on_rb = [0] * self._rbs
+        steps = 0
         while options:
             n = min(options, key=lambda m: options[m].bit_count() / urgency[m])
             untried = members(options.pop(n))
@@ -108,8 +111,8 @@ class Spectrum:
             while True:
                 while stack and not stack[-1][1]:
                     urgency[stack.pop()[0]] += 1
-                self.steps += 1
-                if not stack or self.steps > max_steps:
+                steps += 1
+                if not stack or steps > max_steps:
                     return None
                 n, untried, options, on_rb = stack[-1]
                 start = starts[n] = untried.pop()
@@ -120,7 +123,7 @@ class Spectrum:
                 options = options.copy()
                 for rival in self._rivals[n]:
                     if rival in options:
-                        options[rival] &= ~((1 << end) - (1 << max(start - widths[rival] + 1, 0)))
+                        options[rival] &= ~_rb_range(max(start - widths[rival] + 1, 0), end)
                         if not options[rival]:
                             urgency[rival] += widths[rival]
                             break
@@ -141,12 +144,11 @@ class Spectrum:
         spans: dict[int, Span] = {}
         keeping = [(n, current[ue]) for n in order if (ue := self._senders[n].ue) in current]
         for n, kept in [*keeping, *((n, None) for n in order)]:
-            self.steps += 2
             ue, widths, _, _ = self._senders[n]
             on_rb = [group & ~(1 << n) for group in on_rb]
             free = sum(self._can_share(group | 1 << n) << rb for rb, group in enumerate(on_rb))
             for start, width in [kept] if kept else self._spans(widths, spans.pop(ue, (0, 0))):
-                if width in widths and ~free >> start & (1 << width) - 1 == 0:
+                if width in widths and not _rb_range(start, start + width) & ~free:
                     spans[ue] = start, width
                     for rb in range(start, start + width):
                         on_rb[rb] |= 1 << n

@@ -10,12 +10,13 @@ import pyscipopt
 from pyscipopt import SCIP_PARAMSETTING, SCIP_RESULT
 from pyscipopt.scip import Expr, ExprCons, Term
 
+from pycontroller.controllers.exact.effort import Effort
 from pycontroller.controllers.exact.formulation import Formulation, Row
 from pycontroller.controllers.exact.sinr_cuts import SinrCuts
 from pycontroller.controllers.exact.tree_cuts import connectivity_cuts, shape_cuts
 from pycontroller.controllers.precision import SCIP_MARGIN, scip_error, scip_scale
 from pycontroller.controllers.scip import Solve
-from pycontroller.problem.layout import Effort, Layout
+from pycontroller.problem.layout import Layout
 
 _SETTINGS = {
     # Each of these reasons from the rows so far, which are not the whole problem.
@@ -36,10 +37,8 @@ class Outcome(NamedTuple):
     """On the objective of the model's plans, and no lower than the incumbent's."""
 
 
-def branch_and_cut(
-    formulation: Formulation, incumbent: float, until: int, effort: Effort
-) -> Outcome:
-    """Looks for an objective above `incumbent`, until the effort reaches `until`."""
+def branch_and_cut(formulation: Formulation, incumbent: float, effort: Effort) -> Outcome:
+    """Looks for an objective above `incumbent`, until the effort is spent."""
     scale = scip_scale(formulation.frame)
     cutoff = scale * (incumbent - formulation.constant) + SCIP_MARGIN
     with Solve("jrw") as solve:
@@ -69,7 +68,7 @@ def branch_and_cut(
             sepafreq=0,
         )
         model.addPyCons(model.createCons(handler, "jrw"))
-        effort.steps += 8000 + 25 * len(columns)
+        effort.count_model(len(columns))
 
         def read() -> Outcome:
             handler.charge()
@@ -82,7 +81,6 @@ def branch_and_cut(
                 bound = max(bound, model.getDualbound() / scale + formulation.constant)
             return Outcome(layout, bound + scip_error(formulation.frame))
 
-        handler.until = until
         return solve.run(read, handler.charge)
 
 
@@ -97,7 +95,6 @@ class _LazyRows(pyscipopt.Conshdlr):  # type: ignore[misc]
         self._sinr = SinrCuts(formulation)
         self._known: set[object] = set()
         self._iterations = 0
-        self.until = 0
 
     def add(self, row: Row, removable: bool = False) -> None:
         counts = Counter(row.plus)
@@ -106,18 +103,16 @@ class _LazyRows(pyscipopt.Conshdlr):  # type: ignore[misc]
         bounded = ExprCons(terms, row.limit if row.equal else None, row.limit)
         # A row that is not initial would stay out of the LP until an integral solution broke it.
         self._solve.model.addCons(bounded, initial=True, removable=removable)
-        self._effort.steps += 20
+        self._effort.count_row()
 
     def charge(self) -> bool:
         """Counts SCIP's work since the last call. True once the budget is spent."""
         model = self._solve.model
         if model.getStage() in (pyscipopt.SCIP_STAGE.SOLVING, pyscipopt.SCIP_STAGE.SOLVED):
             iterations = model.getNLPIterations()
-            self._effort.steps += (iterations - self._iterations + 4) * (
-                10 + len(self._columns) // 40
-            )
+            self._effort.count_callback(iterations - self._iterations, len(self._columns))
             self._iterations = iterations
-        return self._effort.steps >= self.until
+        return self._effort.is_spent
 
     def _values(self, solution: Any) -> list[float]:
         return [self.model.getSolVal(solution, column) for column in self._columns]
@@ -129,7 +124,7 @@ class _LazyRows(pyscipopt.Conshdlr):  # type: ignore[misc]
         return [column.getLPSol() for column in self._transformed]
 
     def _tree_cuts(self, values: Sequence[float], integral: bool) -> list[Row]:
-        self._effort.steps += 200 + len(values) // 2
+        self._effort.count_separation(len(values))
         rows: list[Row] = []
         for own in self._formulation.flows:
             rows += connectivity_cuts(own, values)

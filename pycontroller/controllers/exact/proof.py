@@ -8,23 +8,20 @@ from dataclasses import replace
 from pycontroller import kernel
 from pycontroller.controllers.exact.bundle_search import BundleSearch
 from pycontroller.controllers.exact.bundles import Bundle
+from pycontroller.controllers.exact.effort import Effort
 from pycontroller.controllers.exact.formulation import Formulation, Scope, count_variables
 from pycontroller.problem import Plan
 from pycontroller.problem.bitsets import bitset, members
-from pycontroller.problem.layout import Effort
 from pycontroller.problem.scoring import Prices
 
 Part = Bundle | None
 """The plans that admit exactly a bundle's flows. None stands for all plans."""
-
-_PRESOLVE_STEPS = 5_000
 
 
 class Proof:
     def __init__(self, search: BundleSearch) -> None:
         """If the search had too many bundles to list, one model decides the admissions too."""
         self._search, self._routings = search, search.routings
-        self._effort = Effort()
         self._bounds: dict[Part, float] = {b: search.bound(b) for b in search.bundles}
         self._alone: dict[int, kernel.UsableLinks | None] = {}
         """The flows that may fit, with their presolve unless they are too large for one."""
@@ -50,16 +47,16 @@ class Proof:
 
     def advance(self, steps: float, max_variables: float) -> None:
         """Closes the open parts, the most promising first. A step takes about a microsecond."""
-        until = self._effort.steps + int(steps)
+        effort = Effort(int(steps))
         for part in sorted(self._bounds, key=lambda part: -self._bounds[part]):
-            if self._is_open(part) and self._effort.steps < until:
-                bound = self._solve(part, until, max_variables)
+            if self._is_open(part) and not effort.is_spent:
+                bound = self._solve(part, effort, max_variables)
                 self._bounds[part] = min(self._bounds[part], bound)
 
-    def _solve(self, part: Part, until: int, max_variables: float) -> float:
+    def _solve(self, part: Part, effort: Effort, max_variables: float) -> float:
         """An upper bound on the part's plans, and on the best one known."""
         search, base = self._search, self._routings.base
-        self._effort.steps += _PRESOLVE_STEPS
+        effort.count_presolve()
         usable = self._alone if part is None else dict.fromkeys(members(part))
         if part and (problem := self._routings.problem(part, search.least_senders)):
             if not (found := kernel.presolve(problem, search.cutoff(part))):
@@ -77,7 +74,7 @@ class Proof:
         from pycontroller.controllers.exact.branch_and_cut import branch_and_cut
 
         model = Formulation(base, scopes)
-        layout, bound = branch_and_cut(model, search.best.objective, until, self._effort)
+        layout, bound = branch_and_cut(model, search.best.objective, effort)
         search.offer(layout or search.best)
         return bound
 

@@ -10,11 +10,9 @@ from pycontroller import kernel
 from pycontroller.controllers.exact.bundles import Bundle
 from pycontroller.controllers.translation import kernel_channel, layout_of, transmissions_of
 from pycontroller.problem.bitsets import members, rings
-from pycontroller.problem.layout import Effort, Layout
+from pycontroller.problem.layout import Layout
 from pycontroller.problem.prefilter import search_height
 from pycontroller.problem.scoring import Prices, widths_for
-
-_RB_STEPS = 100
 
 
 class Routings:
@@ -91,4 +89,4 @@ class Routings:
         if self.interference:
             return layout_of(self.base, trees[:1], new)
         silent = layout_of(self.base, transmissions_of(self.base), new)
-        return silent.reassigned(_RB_STEPS, Effort()) or silent
+        return silent.reassigned() or silent
