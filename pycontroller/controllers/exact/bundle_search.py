@@ -23,6 +23,12 @@ _TURN_GROWTH = 1.5
 _PYTHON_STEPS = 40_000
 """What a turn takes outside the kernel."""
 
+# Shares of the tolerance. A search that ends at its cutoff must close its bundle in spite of
+# rounding, and so must one that ends with a plan that is only just better, or only just not.
+_CUTOFF_MARGIN = 1 / 2
+_KERNEL_TOLERANCE = 1 / 4
+_LEAST_IMPROVEMENT = 1 / 8
+
 
 class BundleSearch:
     def __init__(self, routings: Routings, best: Layout, max_bundles: int) -> None:
@@ -31,6 +37,7 @@ class BundleSearch:
         self.routings, self.best = routings, best
         self.bundles = list_bundles(routings.flows, max_bundles) or []
         self.tolerance = tolerance(frame)
+        self._kernel_tolerance = _KERNEL_TOLERANCE * self.tolerance
         self._admission = Prices.of(frame).admission
         places = range(len(routings.flows) if self.bundles else 0)
         self.least_senders = {place: routings.hops(place) for place in places}
@@ -44,7 +51,7 @@ class BundleSearch:
             self._note_solution(best)
 
     def offer(self, layout: Layout) -> None:
-        if layout.objective > self.best.objective + self.tolerance / 8:
+        if layout.objective > self.best.objective + _LEAST_IMPROVEMENT * self.tolerance:
             self.best = layout
 
     def bound(self, bundle: Bundle) -> float:
@@ -58,7 +65,7 @@ class BundleSearch:
     def cutoff(self, bundle: Bundle) -> float:
         """The cost from which on the bundle does not beat the best plan."""
         earnings = self.routings.ceiling + bundle.bit_count() * self._admission
-        return earnings - self.best.objective - self.tolerance / 2
+        return earnings - self.best.objective - _CUTOFF_MARGIN * self.tolerance
 
     def advance(self, steps: float) -> float:
         """Searches until no bundle is open, or the steps are spent. Returns those that are left."""
@@ -86,7 +93,7 @@ class BundleSearch:
                 part, rest = bundle ^ 1 << place, cutoffs[bundle] - self._least_costs[1 << place]
                 cutoffs[part] = max(cutoffs.get(part, -math.inf), rest)
                 parts_fit &= self._found_costs[part] < math.inf
-            cutoff = min(cutoffs[bundle], self._found_costs[bundle] - self.tolerance / 4)
+            cutoff = min(cutoffs[bundle], self._found_costs[bundle] - self._kernel_tolerance)
             if parts_fit and self._least_costs[bundle] < cutoff and bundle not in self._given_up:
                 useful[bundle] = cutoff
         return useful
@@ -98,7 +105,7 @@ class BundleSearch:
             if problem is None:
                 self._given_up.add(bundle)
                 return _PYTHON_STEPS
-            self._searches[bundle] = kernel.BranchAndBound(problem, self.tolerance / 4, seed=0)
+            self._searches[bundle] = kernel.BranchAndBound(problem, self._kernel_tolerance, seed=0)
         routing = self._searches[bundle].advance(cutoff, steps)
         if routing.is_finished:
             self._given_up.add(bundle)

@@ -56,9 +56,9 @@ class Routings:
             return []
         trees, budget = transmissions_of(self.base, widest=True), self.base.frame.channel.budget
         sent = [each for tree in trees for each in tree if each.shape.width]
-        crowded = max(len(self.base.senders(half)) for half in (0, 1)) > kernel.MAX_SET_SENDERS
-        drowned = any(budget(each.sender, ue) < 0 for each in sent for ue in each.children)
-        return None if crowded or drowned else sent
+        too_many = max(len(self.base.senders(half)) for half in (0, 1)) > kernel.MAX_SET_SENDERS
+        too_weak = any(budget(each.sender, ue) < 0 for each in sent for ue in each.children)
+        return None if too_many or too_weak else sent
 
     def problem(
         self, bundle: Bundle, least_senders: Mapping[int, int]

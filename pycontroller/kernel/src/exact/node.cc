@@ -78,8 +78,8 @@ Node::AddLink(int half, int place, int receiverUe)
 void
 Node::Take(const Arc& arc)
 {
-    m_workspace->budget.Spend(30 +
-                              m_workspace->region.Size() * m_trees.size() / 2); // For the copy.
+    // The caller has copied the node.
+    m_workspace->budget.Spend(30 + m_workspace->region.Size() * m_trees.size() / 2);
     for (TreeDomain& other : m_trees)
     {
         if (&other != &m_trees[arc.flow])

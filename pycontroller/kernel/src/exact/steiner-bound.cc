@@ -101,7 +101,6 @@ SteinerBound::ChooseTerminals(const TreeDomain& tree, int maxTerminals, Budget& 
 {
     struct Candidate
     {
-        int ue;
         UeSet group;
         double distance;
     };
@@ -112,7 +111,7 @@ SteinerBound::ChooseTerminals(const TreeDomain& tree, int maxTerminals, Budget& 
         // A sender that can serve a leaf will be connected in any case.
         if (tree.senders.Has(ue) || !(group & m_free).Any())
         {
-            all.push_back({ue, group, 0});
+            all.push_back({group, 0});
         }
     });
     std::stable_sort(all.begin(), all.end(), [](const Candidate& a, const Candidate& b) {
@@ -130,11 +129,10 @@ SteinerBound::ChooseTerminals(const TreeDomain& tree, int maxTerminals, Budget& 
         }
     }
     budget.Spend(all.size() * (20 + all.size()));
-    m_terminals.clear();
     m_groups.clear();
     const bool takesAll = int(left.size()) <= maxTerminals;
     std::vector<Count> nearest = m_fromSource; // From the source, or to a chosen terminal.
-    while (!left.empty() && int(m_terminals.size()) < maxTerminals)
+    while (!left.empty() && int(m_groups.size()) < maxTerminals)
     {
         for (std::size_t n = 0; n < left.size() && !takesAll; ++n)
         {
@@ -145,7 +143,6 @@ SteinerBound::ChooseTerminals(const TreeDomain& tree, int maxTerminals, Budget& 
         const auto farthest = std::max_element(left.begin(), left.end(), [](auto& a, auto& b) {
             return a.distance < b.distance;
         });
-        m_terminals.push_back(farthest->ue);
         m_groups.push_back(farthest->group);
         left.erase(farthest);
         if (!takesAll)
@@ -209,7 +206,7 @@ SteinerBound::Solve(const TreeDomain& tree, int maxTerminals, int most, Budget& 
     m_sources.ForEach([&](int vertex) { m_fromSource[vertex] = 0; });
     Spread(m_fromSource.data(), false, budget);
     ChooseTerminals(tree, maxTerminals, budget);
-    const int subsets = 1 << m_terminals.size();
+    const int subsets = 1 << m_groups.size();
     m_below.assign(std::size_t(subsets) * m_stride, MAX_COUNT);
     int needed = 0;
     for (int subset = 1; subset < subsets && needed <= m_most; ++subset)
@@ -240,7 +237,7 @@ SteinerBound::Solve(const TreeDomain& tree, int maxTerminals, int most, Budget& 
 bool
 SteinerBound::Narrow(TreeDomain& tree, Budget& budget)
 {
-    const int subsets = 1 << m_terminals.size();
+    const int subsets = 1 << m_groups.size();
     m_above.assign(m_below.size(), MAX_COUNT);
     std::copy(m_fromSource.begin(), m_fromSource.end(), m_above.begin());
     for (int subset = 1; subset < subsets; ++subset)

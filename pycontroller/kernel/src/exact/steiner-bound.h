@@ -61,7 +61,6 @@ class SteinerBound
     UeSet m_free; ///< Those that send already.
     std::vector<UeSet> m_parents;
     std::vector<UeSet> m_children;
-    std::vector<int> m_terminals;
     std::vector<UeSet> m_groups; ///< The possible parents of each terminal.
     std::vector<Count> m_fromSource;
     /// By subset of the terminals and by vertex: the further senders under it that serve them.

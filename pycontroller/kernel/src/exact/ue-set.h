@@ -27,8 +27,7 @@ class UeSet
         return set;
     }
 
-    /// The places at which a byte is at most `limit`. All are under 128, and `size` is 8 times some
-    /// n.
+    /// The places of the bytes up to `limit`. All are under 128, and `size` is a multiple of 8.
     static UeSet AtMost(const std::uint8_t* bytes, int size, int limit)
     {
         constexpr Word EACH_BYTE = 0x0101010101010101;
