@@ -30,7 +30,7 @@ def add_scenario_options(parser: argparse.ArgumentParser) -> None:
         nargs="?",
         default="paper",
         metavar="SCENARIO",
-        help="a TOML file, or the preset paper (default) or paper-clustered",
+        help="a TOML file, or the preset paper (default), paper-clustered or crowd",
     )
     for key, (metavar, summary) in _SHORTCUTS.items():
         group.add_argument(f"--{key.replace('_', '-')}", metavar=metavar, help=summary)

@@ -97,6 +97,33 @@ def test_destinations_come_from_the_whole_component_and_nowhere_else():
         assert {flow.source, *flow.destinations} == nx.node_connected_component(graph, flow.source)
 
 
+@pytest.mark.parametrize("speed_mps", [0, 200])
+def test_destinations_are_those_within_the_radius_when_the_flow_arrives(speed_mps):
+    workload = draw(destination_radius_m=400, destination_probability=1, speed_mps=speed_mps)
+    paths = [workload.path(ue).T for ue in range(len(workload.positions))]
+    assert len(workload.flows) > 50
+    for flow in workload.flows:
+        places = [[np.interp(flow.start, t, axis) for axis in (x, y)] for t, x, y, _ in paths]
+        near = {ue for ue, at in enumerate(places) if math.dist(at, places[flow.source]) <= 400}
+        assert {flow.source, *flow.destinations} == near
+
+
+def test_a_radius_keeps_many_local_flows_within_the_limit_on_destinations():
+    settings = {"density": 300, "destination_probability": 1, "flow_rate": 600}
+    with pytest.raises(InputError, match="expected destinations"):
+        draw(**settings)
+    assert len(draw(**settings, destination_radius_m=100).flows) > 5000
+
+
+def test_the_crowd_preset_has_a_thousand_ues_and_small_local_flows():
+    workload = draw_workload(Scenario.load("crowd"))
+    assert_mean([len(workload.positions)], 1005, math.sqrt(1005))
+    assert 2 < np.mean([len(flow.destinations) for flow in workload.flows]) < 4
+    for flow in workload.flows:
+        offsets = workload.positions[list(flow.destinations)] - workload.positions[flow.source]
+        assert np.linalg.norm(offsets, axis=1).max() <= 70
+
+
 @pytest.mark.parametrize("cell", [{"mode": "lte"}, {"mode": "hybrid"}, {"control_plane": "lte"}])
 def test_a_cell_holds_320_ues(cell):
     assert len(draw(ues=[(0, 0)] * 320, **cell).positions) == 320

@@ -86,7 +86,7 @@ class Scenario(Settings):
 
     @classmethod
     def load(cls, source: str | os.PathLike[str], /, **overrides: Any) -> Scenario:
-        """A preset (`paper`, `paper-clustered`) or a TOML file, with some settings replaced."""
+        """A preset, such as `paper` or `crowd`, or a TOML file, with some settings replaced."""
         check_names(overrides)
         settings, implied = read_scenario(source)
         return _with_implied(cls(**settings | overrides), implied, overrides)

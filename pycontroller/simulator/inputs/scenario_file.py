@@ -20,6 +20,15 @@ FORMAT = 2
 PRESETS: dict[str, dict[str, Any]] = {
     "paper": {},
     "paper-clustered": {"antenna_height_m": 0.5, "destination_scope": "component"},
+    "crowd": {
+        "density": 8000,
+        "cell_radius_m": 200,
+        "antenna_height_m": 0.5,
+        "tx_dbm_per_rb": -34,
+        "flow_rate": 50,
+        "destination_radius_m": 70,
+        "destination_probability": 0.025,
+    },
 }
 
 
@@ -34,7 +43,7 @@ def read_scenario(source: str | os.PathLike[str]) -> tuple[dict[str, Any], dict[
         return dict(PRESETS[source]), {}
     path = Path(source)
     if not os.path.lexists(path):
-        hint = suggestion(source, PRESETS) or f"; the presets are {' and '.join(PRESETS)}"
+        hint = suggestion(source, PRESETS) or f"; the presets are {', '.join(PRESETS)}"
         raise InputError(f"{path}: no such scenario file or preset{hint}")
     text = read_text(path)
     with located(path):

@@ -77,6 +77,9 @@ class Settings:
     )
     destination_probability: float = _setting(0.1, Number(0, 1))
     destination_scope: str = _setting("cell", Choice(("cell", "component")))
+    destination_radius_m: float | None = _setting(
+        None, NoneOr(Number(1, limits.MAX_DISTANCE_M)), absent=None
+    )
     packet_bytes: int = _setting(250, Whole(12, 1472))
 
     mode: str = _setting("d2d", Choice(("d2d", "lte", "hybrid")))
@@ -135,6 +138,7 @@ ADDED: dict[str, Any] = _by_setting("absent")
 REPLACED_BY = {
     "density": ("ues", "mobility_trace"),
     "flow_rate": ("flows",),
+    "destination_radius_m": ("flows",),
     "antenna_height_m": ("loss_model",),
     "shadowing_db": ("loss_model",),
 }

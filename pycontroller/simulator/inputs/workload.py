@@ -135,12 +135,44 @@ def _groups(
     return components(positions, link_range_m(loss_db, scenario.antenna_height_m))
 
 
+class _Vicinity:
+    """Who is within `destination_radius_m` of a source, over the ground."""
+
+    def __init__(self, scenario: Scenario, ues: Population, radius_m: float) -> None:
+        paths = ues.paths
+        if scenario.speed_mps > 0:
+            # The run's own paths go on for longer, but begin alike.
+            paths = _draw_paths(scenario, paths, scenario.duration)
+        self._radius_m = radius_m
+        self._positions = np.array([path[0, 1:3] for path in paths])
+        self._moving = {ue: path[:, :3] for ue, path in enumerate(paths) if len(path) > 1}
+
+    def around(self, source: int, time_s: float) -> NDArray[np.bool_]:
+        """A flag for each UE, the source included."""
+        positions = self._positions.copy()
+        for ue, path in self._moving.items():
+            positions[ue] = position_at(path, time_s)
+        return self._within(positions, source)
+
+    def mean_others(self) -> float:
+        """How many others a UE has around it at the start."""
+        ues = range(len(self._positions))
+        return sum(int(self._within(self._positions, ue).sum()) - 1 for ue in ues) / len(ues)
+
+    def _within(self, positions: Array, source: int) -> NDArray[np.bool_]:
+        distances_m: Array = np.hypot(*(positions - positions[source]).T)
+        return distances_m <= self._radius_m
+
+
 def _draw_flows(scenario: Scenario, ues: Population) -> tuple[FlowSpec, ...]:
     if len(ues.paths) < 2 or scenario.flow_rate == 0:
         return ()
     present = _present(ues, 0)
     groups = _groups(scenario, ues, present, 0)
     others = np.bincount(groups)[groups].mean() - 1 if len(groups) else 0
+    radius_m = scenario.destination_radius_m
+    if vicinity := None if radius_m is None else _Vicinity(scenario, ues, radius_m):
+        others = min(others, vicinity.mean_others())
     per_flow = others * scenario.destination_probability
     expected = scenario.flow_rate * scenario.duration * float(per_flow)
     _limit("expected destinations", expected, limits.MAX_DESTINATIONS)
@@ -159,6 +191,8 @@ def _draw_flows(scenario: Scenario, ues: Population) -> tuple[FlowSpec, ...]:
         source = int(endpoints.integers(len(present)))
         chosen = endpoints.random(len(present)) < scenario.destination_probability
         chosen &= groups == groups[source]
+        if vicinity:
+            chosen &= vicinity.around(int(present[source]), start)[present]
         chosen[source] = False
         if chosen.any():
             duration = min(max(duration, limits.MIN_TIME_S), limits.MAX_TIME_S)
