@@ -11,6 +11,7 @@ build_lib(
     helper/d2d-loss-chain.cc
     helper/d2d-meters.cc
     helper/d2d-sidelink-probe.cc
+    helper/d2d-signal-filter.cc
     helper/d2d-stock-defaults.cc
     helper/d2d-traffic.cc
     helper/d2d-uplink-gate.cc
@@ -57,6 +58,7 @@ build_lib(
     helper/d2d-meters.h
     helper/d2d-object-spec.h
     helper/d2d-sidelink-probe.h
+    helper/d2d-signal-filter.h
     helper/d2d-stock-defaults.h
     helper/d2d-trace-file.h
     helper/d2d-traffic.h

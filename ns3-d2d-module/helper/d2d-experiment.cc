@@ -8,6 +8,7 @@
 #include "d2d-loss-chain.h"
 #include "d2d-meters.h"
 #include "d2d-sidelink-probe.h"
+#include "d2d-signal-filter.h"
 #include "d2d-stock-defaults.h"
 #include "d2d-traffic.h"
 
@@ -158,6 +159,10 @@ Experiment::State::Build()
     }
     cell ? sidelink->InstallInCell(cell->GetLte(), cell->GetDevices()) : sidelink->Install(ues);
     sidelink->AssignStreams(0);
+    if (!cell && ues.GetN() > 0 && HasPlainChannel())
+    {
+        FilterSignals(sidelink->GetDevice(0)->GetPhy()->GetChannel());
+    }
     for (uint32_t ue = 0; ue < ues.GetN(); ++ue)
     {
         sidelink->SetPresent(ue, crowd.IsReady(ue));

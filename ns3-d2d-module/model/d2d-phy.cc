@@ -364,6 +364,32 @@ Phy::StartRx(Ptr<SpectrumSignalParameters> params)
     m_wanted.push_back(arrival);
 }
 
+bool
+Phy::IsAffectedBy(const Signal& signal) const
+{
+    if (!signal.content->block)
+    {
+        return true;
+    }
+    const int64_t subframe = GetCurrentSubframe();
+    const uint8_t offset = subframe % m_pool.periodMs;
+    const auto isAffected = [&](const Assignment& assignment) {
+        const auto& [sender, sci, rbs, subframes, buffer] = assignment;
+        const auto slot = std::lower_bound(subframes.begin(), subframes.end(), offset);
+        if (slot == subframes.end() || *slot != offset)
+        {
+            return false;
+        }
+        const int block = (slot - subframes.begin()) / BLOCK_TRANSMISSIONS;
+        const auto psd = signal.psd->ConstValuesBegin() + rbs.start;
+        return sender == signal.content->sender ||
+               (!(buffer.decoded && buffer.block == block) &&
+                std::any_of(psd, psd + rbs.count, [](double power) { return power > 0; }));
+    };
+    return m_period == subframe / m_pool.periodMs &&
+           std::any_of(m_assignments.begin(), m_assignments.end(), isAffected);
+}
+
 Phy::Assignment*
 Phy::FindAssignment(uint32_t sender, int64_t subframe)
 {
@@ -444,7 +470,8 @@ Phy::ReceiveSci(const Interference::Arrival& arrival, int64_t subframe)
             m_assignments.clear();
         }
         const Sci0 sci = *Sci0::Unpack(content.sci);
-        m_assignments.push_back({content.sender, sci, m_pool.GetPsschSubframes(sci.trpIndex), {}});
+        m_assignments.push_back(
+            {content.sender, sci, *DecodeRiv(sci.riv), m_pool.GetPsschSubframes(sci.trpIndex), {}});
     }
     m_rxSciTrace({content.sender, m_ue, subframe, 0, GetWorstDb(sinr), outcome, content.group});
 }
@@ -453,7 +480,7 @@ void
 Phy::ReceiveBlock(const Interference::Arrival& arrival, int64_t subframe)
 {
     const Signal::Content& content = GetContent(arrival);
-    auto& [sender, sci, subframes, buffer] = *FindAssignment(content.sender, subframe);
+    auto& [sender, sci, rbs, subframes, buffer] = *FindAssignment(content.sender, subframe);
     const auto slot = std::find(subframes.begin(), subframes.end(), subframe % m_pool.periodMs);
     const int block = (slot - subframes.begin()) / BLOCK_TRANSMISSIONS;
     const uint8_t transmission = (slot - subframes.begin()) % BLOCK_TRANSMISSIONS;
@@ -468,7 +495,6 @@ Phy::ReceiveBlock(const Interference::Arrival& arrival, int64_t subframe)
         return;
     }
 
-    const RbRange rbs = *DecodeRiv(sci.riv);
     auto sinr = m_air.GetSinr(arrival, rbs, ToPsd(m_noisePowerDbm));
     Reception reception{content.sender,
                         m_ue,

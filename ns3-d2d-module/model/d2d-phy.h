@@ -101,6 +101,8 @@ class Phy : public SpectrumPhy
     /// The transceiver sends to the eNB in this subframe: @p data, or if that is null, control.
     void NotifyUplink(Ptr<const PacketBurst> data);
 
+    /// @return whether @p signal, which starts now, can change what this UE decodes or traces
+    bool IsAffectedBy(const Signal& signal) const;
     /// @return the SNR at which this UE would hear @p peer now, from the channel's loss model
     double MeasureSnrDb(const Phy& peer) const;
     /// @param present if not, the radio sends nothing, hears nothing and cannot be measured
@@ -128,6 +130,7 @@ class Phy : public SpectrumPhy
     {
         uint32_t sender;                //!< the UE that sent it
         Sci0 sci;                       //!< as decoded
+        RbRange rbs;                    //!< from the SCI's RIV
         std::vector<uint8_t> subframes; //!< of the period, from the SCI's T-RPT
         SoftBuffer buffer;              //!< the block under way
     };

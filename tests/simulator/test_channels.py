@@ -103,3 +103,18 @@ def test_a_random_channel_repeats_for_a_seed(model):
     first, second = (simulate(scenario, Fast()) for _ in range(2))
     assert first.copies_delivered > 0
     assert repeatable(first) == repeatable(second)
+
+
+@pytest.mark.filterwarnings("ignore:fading = ")
+def test_keeping_signals_from_those_they_cannot_affect_changes_no_reception(tmp_path):
+    # With a low threshold, interference makes blocks need several of their transmissions.
+    plain = Scenario.load("crowd", cell_radius_m=70, duration=0.4, sinr_db=-1)
+    plain = plain.replace(mean_flow_duration_s=0.3)
+    # A second model, which changes no gain, makes the channel hand every signal to everyone.
+    traces = []
+    for scenario in (plain, plain.replace(fading="Range(MaxRange=100000)")):
+        folder = tmp_path / str(len(traces))
+        simulate(scenario, Fast(), traces=["blocks"], trace_dir=folder)
+        traces.append((folder / "blocks.csv").read_text().splitlines())
+    assert traces[0] == traces[1]
+    assert sum("interference" in row for row in traces[0]) > 50

@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+
+#ifndef D2D_SIGNAL_FILTER_H
+#define D2D_SIGNAL_FILTER_H
+
+#include "ns3/spectrum-channel.h"
+
+namespace ns3::d2d
+{
+
+/**
+ * @ingroup d2d
+ * Have @p channel hand a sidelink signal only to the PHYs to which it matters. In a crowd, copying
+ * each signal for each listener takes most of a run's time.
+ *
+ * No result changes, if the channel has no propagation delay and its loss model draws no random
+ * numbers. It does nothing in an ns-3 that has no SpectrumTransmitFilter.
+ */
+void FilterSignals(Ptr<SpectrumChannel> channel);
+
+} // namespace ns3::d2d
+
+#endif // D2D_SIGNAL_FILTER_H
