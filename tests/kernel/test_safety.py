@@ -4,6 +4,8 @@ import math
 import os
 import random
 import signal
+import subprocess
+import sys
 import threading
 from contextlib import suppress
 
@@ -129,3 +131,28 @@ def test_ctrl_c_ends_branch_and_bound_for_good(ctrl_c_soon):
         search.advance(math.inf, 2**62)
     with pytest.raises(ValueError, match="was interrupted"):
         search.advance(math.inf, 1)
+
+
+@pytest.mark.parametrize("steps", [1000, 2**62])
+def test_python_can_exit_while_a_daemon_thread_searches(steps):
+    code = f"""
+import threading, time
+from pycontroller import kernel
+from support.air import MASKS, RBS, channel_of, flat_prices
+
+class SlowExit:
+    def __del__(self, sleep=time.sleep):
+        sleep(0.2)
+
+def search():
+    air = kernel.Air(channel_of(2, [(0, 1)]), RBS, MASKS, exclusive=True)
+    demand = kernel.Demand(0, [1], [kernel.Shape(0x00FF, 2, 4)], 1, 9)
+    while True:
+        kernel.ruin_and_recreate(air, [], [demand], flat_prices(2), {steps}, 0)
+
+kernel.slow_exit = SlowExit()
+threading.Thread(target=search, daemon=True).start()
+time.sleep(0.1)
+"""
+    paths = {"PYTHONPATH": os.pathsep.join(sys.path)}
+    subprocess.run([sys.executable, "-c", code], env=os.environ | paths, check=True, timeout=60)

@@ -7,6 +7,7 @@
 #include "exact/half-set.h"
 #include "exact/presolve.h"
 #include "exact/ue-set.h"
+#include "gil.h"
 #include "search/cluster.h"
 #include "search/ruin-recreate.h"
 #include "search/tree-grower.h"
@@ -29,16 +30,7 @@ namespace
 template <typename Cell>
 using Table = nb::ndarray<const Cell, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
 
-/// Lets Python's signal handlers run, so that Ctrl-C ends a search.
-void
-CheckSignals()
-{
-    nb::gil_scoped_acquire gil;
-    if (PyErr_CheckSignals())
-    {
-        throw nb::python_error();
-    }
-}
+constexpr auto CheckSignals = WithoutGil::CheckSignals;
 
 /// A search that is running, or that was interrupted within a step, must not be entered again.
 struct GuardedSearch
@@ -49,7 +41,7 @@ struct GuardedSearch
         Require(!std::exchange(isEntered, true), "the search is running, or was interrupted");
         Routing routing;
         {
-            nb::gil_scoped_release noGil;
+            WithoutGil noGil;
             routing = search.Advance(cutoff, steps);
         }
         isEntered = false;
@@ -147,7 +139,7 @@ BindSearch(nb::module_& m)
             Check(prices, air);
             Budget budget(0, CheckSignals);
             Random random(seed);
-            nb::gil_scoped_release noGil;
+            WithoutGil noGil;
             const std::vector<bool> wanted(air.GetChannel().Ues());
             return TreeGrower(air, demand, prices, random, budget).Grow(wanted);
         },
@@ -161,7 +153,7 @@ BindSearch(nb::module_& m)
             Check(demand, air);
             Check(prices, air);
             Budget budget(0, CheckSignals);
-            nb::gil_scoped_release noGil;
+            WithoutGil noGil;
             return BestCluster(air, demand, prices, budget);
         },
         "air"_a,
@@ -183,7 +175,7 @@ BindSearch(nb::module_& m)
             }
             Budget budget(steps, CheckSignals);
             Random random(seed);
-            nb::gil_scoped_release noGil;
+            WithoutGil noGil;
             return RuinAndRecreate(air, ongoing, demands, prices, random, budget);
         },
         "air"_a,
@@ -250,7 +242,7 @@ BindExact(nb::module_& m)
         [](RoutingProblem problem, double cutoff) {
             Check(problem);
             Require(!std::isnan(cutoff), "the cutoff must be a number");
-            nb::gil_scoped_release noGil;
+            WithoutGil noGil;
             return Presolve(problem, cutoff, CheckSignals);
         },
         "problem"_a,
