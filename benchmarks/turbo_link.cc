@@ -28,26 +28,22 @@ struct Block
 };
 
 const std::vector<Block> BLOCKS{
-    {0, 1, 16, 3, 10},
-    {20, 1, 408, 47, 72},
-    {0, 4, 88, 41, 84},
-    {5, 4, 328, 21, 44},
-    {10, 4, 680, 155, 44},
-    {11, 4, 680, 155, 44},
-    {12, 4, 776, 17, 80},
-    {15, 4, 1128, 35, 72},
-    {18, 4, 1416, 149, 60},
-    {20, 4, 1736, 27, 110},
-    {22, 4, 1864, 45, 354},
-    {23, 4, 1992, 113, 420},
-    {28, 4, 2984, 157, 188},
-    {5, 12, 1032, 17, 66},
-    {12, 12, 2408, 265, 456},
-    {20, 12, 5160, 31, 96},
+    {0, 1, 16, 3, 10},       {20, 1, 408, 47, 72},    {0, 4, 88, 41, 84},
+    {5, 4, 328, 21, 44},     {10, 4, 680, 155, 44},   {11, 4, 680, 155, 44},
+    {12, 4, 776, 17, 80},    {15, 4, 1128, 35, 72},   {18, 4, 1416, 149, 60},
+    {20, 4, 1736, 27, 110}, // and MCS 21, which has the same block
+    {22, 4, 1864, 45, 354},  {23, 4, 1992, 113, 420}, {24, 4, 2152, 171, 136},
+    {25, 4, 2280, 253, 216}, {26, 4, 2408, 265, 456}, {27, 4, 2536, 39, 80},
+    {28, 4, 2984, 157, 188}, {5, 12, 1032, 17, 66},   {12, 12, 2408, 265, 456},
+    {20, 12, 5160, 31, 96},  {28, 1, 712, 139, 92},
 };
 
+/// The redundancy versions that arrive: each start of the order 0, 2, 3, 1, and with some lost.
+const std::vector<std::string>
+    VERSIONS{"0", "02", "0231", "231", "031", "021", "023", "2", "23", "31", "03"};
+
 constexpr int ITERATIONS = 8;
-constexpr int TRIALS = 1500;
+constexpr int TRIALS = 500;
 constexpr int UNDECODABLE_DB = 30;
 
 /// Likelihood ratios P(1) / P(0). Their products are the sums of log-MAP decoding.
@@ -253,10 +249,11 @@ main()
     std::puts("mcs,rbs,block_bits,versions,snr_db");
     for (const Block& block : BLOCKS)
     {
-        for (const char* versions : {"0", "02", "0231", "2", "231"})
+        for (const std::string& versions : VERSIONS)
         {
             const double snrDb = FindThresholdDb(block, versions);
-            std::printf("%d,%d,%d,%s,%.2f\n", block.mcs, block.rbs, block.bits, versions, snrDb);
+            std::printf("%d,%d,%d,", block.mcs, block.rbs, block.bits);
+            std::printf("%s,%.2f\n", versions.c_str(), snrDb);
             std::fflush(stdout);
         }
     }

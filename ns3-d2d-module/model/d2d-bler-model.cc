@@ -17,8 +17,11 @@ NS_OBJECT_ENSURE_REGISTERED(BlerModel);
 namespace
 {
 
-/// How far a practical decoder falls short of capacity. The model's only empirical constant.
+/// How far a practical decoder falls short of capacity.
 constexpr double DECODER_GAP_DB = 0.7;
+/// The information per systematic bit below which a turbo decoder cannot use all of the parity.
+/// It is fitted to the bit-level simulation.
+constexpr double LEAST_SYSTEMATIC_INFORMATION = 0.22;
 
 /// Rate matching fills 12 SC-FDMA symbols of 12 subcarriers (TS 36.212 section 5.4).
 constexpr double SYMBOLS_PER_RB = 144;
@@ -158,6 +161,7 @@ GetBitSnr(int bitsPerSymbol)
 struct Arc
 {
     double bits;       ///< its length
+    double systematic; ///< how many of those lie in the buffer's first third
     PerAttempt copies; ///< how often each transmission sends it
 };
 
@@ -183,6 +187,12 @@ CutBuffer(double bufferBits, double attemptBits)
     for (size_t arc = 0; arc < buffer.size(); ++arc)
     {
         buffer[arc].bits = (cuts[arc + 1] - cuts[arc]) * bufferBits;
+        // The last arc wraps around, into the systematic bits.
+        const auto systematicUpTo = [](double share) {
+            return std::floor(share) / 3 + std::min(share - std::floor(share), 1.0 / 3);
+        };
+        buffer[arc].systematic =
+            (systematicUpTo(cuts[arc + 1]) - systematicUpTo(cuts[arc])) * bufferBits;
         const double middle = (cuts[arc] + cuts[arc + 1]) / 2;
         for (size_t i = 0; i < VERSION_START.size(); ++i)
         {
@@ -219,12 +229,17 @@ GetCodeBlockBler(double blockBits,
             snr[i] = bitSnr(sinrDb[i] - DECODER_GAP_DB - sigmas * spreadDb);
         }
         double information = 0;
-        for (const auto& [bits, copies] : buffer)
+        double systematic = 0;
+        for (const auto& [bits, systematicBits, copies] : buffer)
         {
-            information += bits * bitInformation(copies[0] * snr[0] + copies[1] * snr[1] +
+            const double perBit = bitInformation(copies[0] * snr[0] + copies[1] * snr[1] +
                                                  copies[2] * snr[2] + copies[3] * snr[3]);
+            information += bits * perBit;
+            systematic += systematicBits * perBit;
         }
-        return information >= blockBits;
+        const double usable = std::sqrt(systematic / (LEAST_SYSTEMATIC_INFORMATION * blockBits));
+        const double wasted = (information - systematic) * std::max(1 - usable, 0.0);
+        return information - wasted >= blockBits;
     };
 
     // Bisection on a fixed grid, unlike a faster root finder, keeps the result exactly monotonic.

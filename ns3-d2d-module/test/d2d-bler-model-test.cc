@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <map>
 #include <string>
 
 using namespace ns3;
@@ -15,6 +16,9 @@ using d2d::BlerModel;
 
 namespace
 {
+
+/// The redundancy versions of a block, in the order in which they are sent.
+const std::string VERSIONS = "0231";
 
 /// @return @p db as a ratio
 double
@@ -44,18 +48,28 @@ GetBlockBytes(int mcs, int rbs)
     return CreateObject<LteAmc>()->GetUlTbSizeFromMcs(mcs, rbs) / 8;
 }
 
-/// @return the SNR in dB for a BLER of @p target when the first @p transmissions are received
+/// @return the SNR in dB for a BLER of @p target when these redundancy @p versions are received
 double
-FindPsschSnrDb(int mcs, int rbs, int transmissions, double target = 0.1)
+FindPsschSnrDb(int mcs, int rbs, const std::string& versions, double target = 0.1)
 {
     const auto model = CreateObject<BlerModel>();
     const uint32_t bytes = GetBlockBytes(mcs, rbs);
     const auto bler = [&](double snr) {
         BlerModel::Attempts sinr;
-        std::fill_n(sinr.begin(), transmissions, std::vector<double>(rbs, snr));
+        for (const char version : versions)
+        {
+            sinr.at(VERSIONS.find(version)).assign(rbs, snr);
+        }
         return model->GetPsschBler(mcs, bytes, sinr);
     };
     return FindSnrDb(bler, target);
+}
+
+/// @return the same when the first @p transmissions are received
+double
+FindPsschSnrDb(int mcs, int rbs, int transmissions, double target = 0.1)
+{
+    return FindPsschSnrDb(mcs, rbs, VERSIONS.substr(0, transmissions), target);
 }
 
 /// The thresholds lie near those of NIST's link simulation (benchmarks/data/nist-bler.csv).
@@ -130,6 +144,36 @@ class TurboTestCase : public TestCase
                                       0.4,
                                       "MCS " << mcs << " on " << rbs << " RBs");
         }
+
+        // Beyond NIST's range, on 4 RBs: with all four transmissions, and with each one lost.
+        const std::vector<std::string> received{"0231", "031", "021", "023", "231"};
+        for (const auto& [mcs, snrDb] : std::map<int, std::vector<double>>{
+                 {21, {1.10, 2.83, 2.78, 2.75, 2.78}},
+                 {22, {1.49, 3.26, 3.21, 3.17, 3.21}},
+                 {23, {1.86, 3.69, 3.62, 3.59, 3.66}},
+                 {24, {2.28, 4.12, 4.09, 4.07, 4.19}},
+                 {25, {2.60, 4.61, 4.45, 4.44, 4.41}},
+                 {26, {2.81, 4.75, 4.74, 4.73, 4.94}},
+                 {27, {3.06, 5.08, 5.05, 5.03, 5.28}},
+                 {28, {3.80, 5.95, 5.94, 5.93, 6.48}},
+             })
+        {
+            for (std::size_t n = 0; n < received.size(); ++n)
+            {
+                const double excessDb = FindPsschSnrDb(mcs, 4, received[n]) - snrDb[n];
+                const double mostDb = received[n] == "231" ? 1.0 : 0.3;
+                NS_TEST_EXPECT_MSG_EQ((excessDb > -0.4 && excessDb < mostDb),
+                                      true,
+                                      "MCS " << mcs << ", versions " << received[n] << ": "
+                                             << excessDb << " dB");
+            }
+        }
+
+        // With few systematic bits the decoder needs more than capacity asks for, or never starts.
+        NS_TEST_EXPECT_MSG_EQ_TOL(FindPsschSnrDb(18, 4, "2"), 13.45, 1.1, "Version 2 alone");
+        NS_TEST_EXPECT_MSG_EQ_TOL(FindPsschSnrDb(27, 4, "23"), 10.66, 1.1, "Versions 2 and 3");
+        NS_TEST_EXPECT_MSG_GT(FindPsschSnrDb(20, 4, "2"), 39, "MCS 20 decodes from parity alone");
+        NS_TEST_EXPECT_MSG_GT(FindPsschSnrDb(28, 4, "23"), 39, "MCS 28 does");
     }
 };
 
