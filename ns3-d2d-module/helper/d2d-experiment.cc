@@ -463,6 +463,7 @@ Experiment::Finish()
                          {"uncovered", s.crowd.ReportUncovered()},
                          {"max_concurrent", s.log ? s.log->GetMaxConcurrent() : 0},
                          {"copies_in_window", s.ledger->GetCopiesInWindow()},
+                         {"copies_on_time", s.ledger->CountWithin(s.settings.deadlineMs)},
                          {"copy_delay_p95_ms", s.ledger->GetDelayQuantileMs(0.95)}})
         .GetText();
 }

@@ -24,6 +24,7 @@ struct Settings
     std::string mode;            //!< d2d, lte or hybrid
     std::string controlPlane;    //!< ideal or lte
     std::string cell;            //!< lte or ideal
+    double deadlineMs{};         //!< the delay up to which a copy counts as on time
     double cellDelayMs{};        //!< IdealUserPlane::Delay
     std::string scheduler;       //!< the cell's, in lower case and without "FfMacScheduler"
     bool overlap{};              //!< whether the cell may schedule the sidelink's RBs

@@ -535,6 +535,17 @@ Ledger::GetCopiesInWindow() const
     return m_copiesInWindow;
 }
 
+uint64_t
+Ledger::CountWithin(double limitMs) const
+{
+    uint64_t copies = 0;
+    for (const auto& [delay, count] : m_delays)
+    {
+        copies += delay <= std::llround(100 * limitMs) ? count : 0;
+    }
+    return copies;
+}
+
 double
 Ledger::GetDelayQuantileMs(double share) const
 {

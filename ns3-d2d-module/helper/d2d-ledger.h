@@ -104,6 +104,8 @@ class Ledger
     uint64_t GetCopiesInWindow() const;
     /// @return the least delay that @p share of the delivered copies kept to, within 10 us
     double GetDelayQuantileMs(double share) const;
+    /// @return the copies that were delivered within @p limitMs
+    uint64_t CountWithin(double limitMs) const;
 
   private:
     /// The fates at one destination or on one hop.

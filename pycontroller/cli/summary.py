@@ -62,6 +62,8 @@ def _figures(result: Result) -> list[tuple[str, str, str]]:
     rows += [(f"  lost: {cause}", f"{count:,}", "") for cause, count in result.copies_lost.items()]
     if result.copies_queued:
         rows.append(("  still queued", f"{result.copies_queued:,}", ""))
+    deadline = f"of those copies came within {result.scenario.deadline_ms:g} ms"
+    rows.append(("On-time ratio", _figure(result.on_time_ratio, "{:.4f}"), deadline))
     if result.decisions:
         problems = f"of {result.decisions} distinct problems have no proof of optimality"
         rows.append(("Unproven decisions", str(result.unproven_decisions), problems))

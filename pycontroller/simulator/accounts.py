@@ -96,6 +96,7 @@ class Accounts:
             "mean_delay_ms": _ratio(self._complete_delay_ms, self._complete),
             "mean_wait_ms": _ratio(sum(waits_ms), len(waits_ms)),
             "delivery_ratio": _ratio(delivered, expected),
+            "on_time_ratio": _ratio(totals["copies_on_time"], expected),
             "copies_expected": expected,
             "copies_delivered": delivered,
             "copies_queued": sum(r.queued for r in records),

@@ -172,6 +172,8 @@ class Result:
     """The share of the sent packets that `mean_delay_ms` covers."""
     mean_wait_ms: float | None
     delivery_ratio: float | None
+    on_time_ratio: float | None = field(default=None, kw_only=True)
+    """Copies delivered within the scenario's `deadline_ms` / copies expected."""
     copies_expected: int
     copies_delivered: int
     copies_queued: int

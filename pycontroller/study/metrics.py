@@ -24,6 +24,7 @@ METRICS = {
     "mean_delay_ms": Metric("D (ms)", "Mean delay D (ms)", 1),
     "complete_ratio": Metric("complete", "Share of packets that D covers", 4),
     "delivery_ratio": Metric("delivery", "Delivery ratio", 4),
+    "on_time_ratio": Metric("on time", "Copies within the deadline", 4),
     "decisions": Metric("decisions", "Decisions", 1),
     "unproven_decisions": Metric("unproven", "Decisions not proven optimal", 1),
 }

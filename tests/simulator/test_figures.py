@@ -40,12 +40,19 @@ def test_a_tree_without_rbs_is_not_kept():
     assert (result.offload_ratio, result.kept_ratio, result.sidelink_share) == (1, 0, 0)
 
 
+@pytest.mark.parametrize(("deadline_ms", "on_time"), [(19.9, 0), (20, 1)])
+def test_a_copy_is_on_time_up_to_the_deadline(deadline_ms, on_time):
+    scenario = chain(1, mode="lte", cell="ideal", cell_delay_ms=20, deadline_ms=deadline_ms)
+    assert simulate(scenario).on_time_ratio == on_time
+
+
 def test_the_complete_ratio_tells_how_few_packets_d_covers():
     # The relay of flow 0 has no RBs, so none of its 50 packets is complete; flow 1 has 25.
     flows = [flow(0, [1, 2]), flow(3, [4], kbps=50)]
     routes = route(0, [(0, 1), (1, 2)], {0: (0, 3)}), route(1, [(3, 4)], {3: (6, 2)})
     result = simulate(Scenario(ues=row(5), flows=flows, rb_floor="none"), fixed(*routes))
     assert (result.complete_ratio, result.delivery_ratio) == (25 / 75, 75 / 125)
+    assert result.on_time_ratio == 75 / 125
 
 
 def test_a_repeated_problem_is_one_decision():

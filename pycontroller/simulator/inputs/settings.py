@@ -81,6 +81,7 @@ class Settings:
         None, NoneOr(Number(1, limits.MAX_DISTANCE_M)), absent=None
     )
     packet_bytes: int = _setting(250, Whole(12, 1472))
+    deadline_ms: float = _setting(300.0, Number(0, 3_600_000), absent=300.0)
 
     mode: str = _setting("d2d", Choice(("d2d", "lte", "hybrid")))
     control_plane: str = _setting("ideal", Choice(("ideal", "lte")))

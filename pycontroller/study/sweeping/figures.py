@@ -16,8 +16,14 @@ from pycontroller.study.plots.style import SUFFIXES
 from pycontroller.study.sweeping.aggregates import in_order, point_of
 from pycontroller.study.sweeping.results import Sweep, all_means, axes, coverage_notes, paired_axes
 
-_OF_CARRIED_FLOWS = ("mean_delay_ms", "complete_ratio", "delivery_ratio")
-_SINCE_FORMAT_2 = ("sidelink_share", "kept_ratio", "complete_ratio", "unproven_decisions")
+_OF_CARRIED_FLOWS = ("mean_delay_ms", "complete_ratio", "delivery_ratio", "on_time_ratio")
+_SINCE_FORMAT_2 = (
+    "sidelink_share",
+    "kept_ratio",
+    "complete_ratio",
+    "on_time_ratio",
+    "unproven_decisions",
+)
 
 
 def draw_figures(sweep: Sweep) -> list[tuple[Curves, Path]]:

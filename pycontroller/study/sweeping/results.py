@@ -25,7 +25,7 @@ from pycontroller.study.tables import column_of
 _USUAL_BASELINES = {"controller": "jrw", "mode": "lte"}
 _TABLES = {
     "Offloading": ("offload_ratio", "sidelink_share", "kept_ratio", "released_flows"),
-    "Delivery": ("mean_delay_ms", "complete_ratio", "delivery_ratio"),
+    "Delivery": ("mean_delay_ms", "complete_ratio", "delivery_ratio", "on_time_ratio"),
     "Trees and decisions": ("max_concurrent", "mean_height", "decisions", "unproven_decisions"),
 }
 
