@@ -111,7 +111,8 @@ struct Flow
     uint32_t packetBytes{0};              //!< of UDP payload
     FlowState state{FlowState::ARRIVING}; //!< where it is in Fig. 3
     std::vector<Transmission> transmissions; //!< those in force, each with its MCS
-    uint32_t revision{0};                    //!< changes whenever those do
+    uint32_t revision{0};                    //!< changes whenever those do, and at its end
+    bool ended{false};                       //!< whether its source has sent the last packet
 
     /// @return whether it has transmissions
     bool IsScheduled() const;

@@ -427,6 +427,8 @@ Enb::Advance(uint32_t ue, const FlowSignal& signal)
     if (signal.kind == FlowSignal::ENDED)
     {
         context.endSn = signal.sn;
+        context.flow.ended = true;
+        ++context.flow.revision;
         WindUp(context);
     }
     else if (signal.kind == FlowSignal::SETUP_COMPLETE)

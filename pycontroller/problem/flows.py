@@ -35,6 +35,8 @@ class Flow:
     """Of UDP payload. Where it is not known, `Frame.flows` gives the most that `rbs` carry."""
     packet_bytes: int = field(default=250, kw_only=True, compare=False)
     """Of UDP payload."""
+    ended: bool = field(default=False, kw_only=True, compare=False)
+    """Whether its source has sent the last packet. It stays in the frame while that drains."""
 
     def __post_init__(self) -> None:
         name = f"flow {whole(self.id, 'a flow id')}"
@@ -49,6 +51,8 @@ class Flow:
             kbps=None if self.kbps is None else number(self.kbps, f"{name}: kbps", 0, 1e9),
             packet_bytes=whole(self.packet_bytes, f"{name}: packet_bytes", 1, 65535),
         )
+        if not isinstance(self.ended, bool):
+            raise InputError(f"{name}: ended must be true or false, not {show(self.ended)}")
         if not self.destinations or self.source in self.destinations:
             raise InputError(f"{name} needs destinations, and its source cannot be one of them")
 

@@ -24,7 +24,7 @@ FORMAT = 2
 """A frame is of format 1 unless it has `scheduled` flows, which a reader of that would not see."""
 
 _FLOW_KEYS = ("id", "source", "destinations", "rbs")
-_RATE_KEYS = ("kbps", "packet_bytes")
+_OPTIONAL_FLOW_KEYS = ("kbps", "packet_bytes", "ended")
 _RADIO_KEYS = ("rbs", "tx_dbm_per_rb", "noise_dbm_per_rb", "link_snr_db", "sinr_db")
 
 
@@ -49,7 +49,7 @@ def frame_to_json(frame: FrameData) -> dict[str, Any]:
 
 
 def _flow_to_json(flow: Flow) -> dict[str, Any]:
-    data = {key: getattr(flow, key) for key in (*_FLOW_KEYS, *_RATE_KEYS)}
+    data = {key: getattr(flow, key) for key in (*_FLOW_KEYS, *_OPTIONAL_FLOW_KEYS)}
     data["destinations"] = list(flow.destinations)
     if isinstance(flow, OngoingFlow):
         data |= tree_to_json(flow.source_set, flow.edges, flow.grants)
@@ -88,7 +88,7 @@ def _flow(data: Any, among: str) -> Flow:
         values += tree_from_json(data, name)
     elif kind is ScheduledFlow:
         values.append(transmissions_from_json(*fields(data, name, "transmissions")))
-    return kind(*values, **_known(data, _RATE_KEYS))
+    return kind(*values, **_known(data, _OPTIONAL_FLOW_KEYS))
 
 
 def _gains(rows: tuple[Any, ...]) -> list[list[float]]:

@@ -104,17 +104,18 @@ class FrameReader:
 
 def _flow(flow: Any, pool_rbs: int, as_route: bool) -> Flow:
     demand = flow.id, flow.source, tuple(flow.destinations), flow.demandRbs or pool_rbs + 1
-    rate = {"kbps": flow.bitsPerSecond / 1000, "packet_bytes": flow.packetBytes}
+    kbps = flow.bitsPerSecond / 1000
+    state = {"kbps": kbps, "packet_bytes": flow.packetBytes, "ended": bool(flow.ended)}
     if not flow.IsScheduled():
-        return Flow(*demand, **rate)
+        return Flow(*demand, **state)
     route = flow.route
     edges = tuple((edge.parent, edge.child) for edge in route.edges)
     # The eNB finds a route wherever slots alternate, and does not mind the paper's other rules.
     leaves = {child for _, child in edges} - {parent for parent, _ in edges}
     if as_route and edges and leaves.issubset(demand[2]):
         grants = tuple(Grant(grant.ue, grant.start, grant.count) for grant in route.grants)
-        return OngoingFlow(*demand, route.sourceSet, edges, grants, **rate)
-    return ScheduledFlow(*demand, tuple(map(_transmission, flow.transmissions)), **rate)
+        return OngoingFlow(*demand, route.sourceSet, edges, grants, **state)
+    return ScheduledFlow(*demand, tuple(map(_transmission, flow.transmissions)), **state)
 
 
 def _transmission(each: Any) -> Transmission:
