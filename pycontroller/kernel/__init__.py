@@ -21,7 +21,9 @@ from pycontroller.kernel._native import (  # noqa: E402
     BranchAndBound,
     Channel,
     Demand,
+    LiveFlow,
     Ongoing,
+    PackingRules,
     Prices,
     Request,
     Routing,
@@ -32,6 +34,7 @@ from pycontroller.kernel._native import (  # noqa: E402
     best_cluster,
     grow_tree,
     presolve,
+    repack,
     ruin_and_recreate,
 )
 
@@ -42,7 +45,9 @@ __all__ = [
     "BranchAndBound",
     "Channel",
     "Demand",
+    "LiveFlow",
     "Ongoing",
+    "PackingRules",
     "Prices",
     "Request",
     "Routing",
@@ -53,5 +58,6 @@ __all__ = [
     "best_cluster",
     "grow_tree",
     "presolve",
+    "repack",
     "ruin_and_recreate",
 ]

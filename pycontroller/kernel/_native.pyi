@@ -95,10 +95,9 @@ def grow_tree(air: Air, demand: Demand, prices: Prices, seed: int) -> list[Trans
     """One randomised greedy try at a tree that fits and costs less than the reward, or else []."""
 
 def best_cluster(air: Air, demand: Demand, prices: Prices) -> Transmission | None:
-    """The most profitable single transmission that fits, if any has a profit.
+    """The source's most profitable single transmission that fits, if any has a profit.
 
-    Its sender is the source, or a destination that gets the flow from the cell. Its children are
-    destinations, each of which earns an equal share of the reward.
+    Its children are destinations, each of which earns an equal share of the reward.
     """
 
 @final
@@ -119,6 +118,38 @@ def ruin_and_recreate(
 
     The ongoing trees must fit together, and are not part of `air`. Each demand gets a try however
     few the steps.
+    """
+
+@final
+class LiveFlow:
+    """A flow with the transmissions that it has now, which need not fit any more."""
+
+    def __init__(
+        self, demand: Demand, in_force: Sequence[Transmission], has_started: bool, has_ended: bool
+    ) -> None: ...
+
+@final
+class PackingRules:
+    """Whether the cell may feed UEs, and so flows need no whole tree; whether a UE that sends
+    uplink is left out; whether a flow that has started may change without being broken; and the
+    factor by which a new link must exceed its SINR.
+    """
+
+    def __init__(
+        self, cell_feeds: bool, avoid_uplink: bool, repack: bool, headroom: float
+    ) -> None: ...
+
+def repack(
+    air: Air,
+    flows: Sequence[LiveFlow],
+    prices: Prices,
+    rules: PackingRules,
+    steps: int,
+    seed: int,
+) -> list[list[Transmission]]:
+    """Each flow's new transmissions, which maximise the copies that the cell is spared.
+
+    A copy earns an equal share of its flow's reward. The flows are not part of `air`.
     """
 
 @final

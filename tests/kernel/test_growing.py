@@ -72,6 +72,7 @@ def test_the_best_cluster_is_that_of_brute_force(seed):
     air = empty_air(cell.channel)
     on_air = [each for tree in fill(cell, air, 5) for each in tree]
     (source, destinations), shapes = cell.group(8), cell.shapes()
+    cell.linked[source] = True  # A cluster's children need only decode it.
     senders, blocks = cell.rng.random(cell.ues), cell.rng.uniform(-0.01, 0.05, (16, RBS))
 
     def profit(sent):
@@ -81,14 +82,14 @@ def test_the_best_cluster_is_that_of_brute_force(seed):
 
     # The kernel rounds to the safe side, so it may miss a link within 1% of its threshold.
     surely = 0
-    for head, shape, start in product([source, *destinations], shapes, range(RBS)):
+    for shape, start in product(shapes, range(RBS)):
         children = [
             ue
             for ue in destinations
-            if cell.fits([*on_air, kernel.Transmission(head, [ue], shape, start)], margin=1.01)
+            if cell.fits([*on_air, kernel.Transmission(source, [ue], shape, start)], margin=1.01)
         ]
         if children:
-            surely = max(surely, profit(kernel.Transmission(head, children, shape, start)))
+            surely = max(surely, profit(kernel.Transmission(source, children, shape, start)))
     demand = kernel.Demand(source, destinations, shapes, 1, reward=len(destinations))
     best = kernel.best_cluster(air, demand, kernel.Prices(senders.tolist(), blocks.tolist()))
     assert (profit(best) if best else 0) >= surely - 1e-9

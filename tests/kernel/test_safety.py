@@ -56,6 +56,12 @@ def call_everything(seed):
         either([[real(-0.1, 0.1) for _ in range(RBS)]] * 16, [[], [[]] * 16]),
     )
     ongoing = [kernel.Ongoing(either([sent], [[], [sent] * 2]), either([whole(0, 3)], [[]]))]
+    in_force = [
+        kernel.Transmission(*group(rng.sample(range(8), 2)), shape(), whole(0, 3)) for _ in range(3)
+    ]
+    flags = [rng.random() < 0.6 for _ in range(5)]
+    live = [kernel.LiveFlow(d, rng.sample(in_force, 2), *flags[:2]) for d in demands]
+    rules = kernel.PackingRules(*flags[2:], real(1, 2))
     requests = [kernel.Request(*f, whole(0, 3), real(-1, 2), whole(0, 1)) for f in flows]
     ues = either(range(6), [[], range(9), [0] * 300])
     problem = kernel.RoutingProblem(
@@ -65,6 +71,7 @@ def call_everything(seed):
         lambda: kernel.ruin_and_recreate(air, ongoing, demands, prices, rng.randint(-9, 9999), 0),
         lambda: kernel.BranchAndBound(problem, real(0, 1), 0).advance(real(0, 9), whole(0, 10**6)),
         lambda: kernel.presolve(problem, real(0, 9)),
+        lambda: kernel.repack(air, live, prices, rules, rng.randint(-9, 9999), 0),
         lambda: air.add(sent),
         lambda: air.reserve(whole(5, 7)),
         lambda: kernel.grow_tree(air, demands[0], prices, whole(0, 9)),

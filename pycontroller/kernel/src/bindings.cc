@@ -9,6 +9,7 @@
 #include "exact/ue-set.h"
 #include "gil.h"
 #include "search/cluster.h"
+#include "search/repack.h"
 #include "search/ruin-recreate.h"
 #include "search/tree-grower.h"
 
@@ -154,7 +155,14 @@ BindSearch(nb::module_& m)
             Check(prices, air);
             Budget budget(0, CheckSignals);
             WithoutGil noGil;
-            return BestCluster(air, demand, prices, budget);
+            const double value = demand.reward / demand.destinations.size();
+            std::vector<Candidate> candidates;
+            for (int ue : demand.destinations)
+            {
+                candidates.push_back({ue, value, ALL_SLOTS});
+            }
+            ClusterFinder finder(air, demand.shapes, prices, budget);
+            return finder.Find(demand.source, candidates, 1, 1);
         },
         "air"_a,
         "demand"_a,
@@ -182,6 +190,48 @@ BindSearch(nb::module_& m)
         "ongoing"_a,
         "demands"_a,
         "prices"_a,
+        "steps"_a,
+        "seed"_a);
+}
+
+void
+BindRepack(nb::module_& m)
+{
+    nb::class_<LiveFlow>(m, "LiveFlow")
+        .def(nb::init<Demand, Tree, bool, bool>(),
+             "demand"_a,
+             "in_force"_a,
+             "has_started"_a,
+             "has_ended"_a);
+    nb::class_<PackingRules>(m, "PackingRules")
+        .def(nb::init<bool, bool, bool, double>(),
+             "cell_feeds"_a,
+             "avoid_uplink"_a,
+             "repack"_a,
+             "headroom"_a);
+    m.def(
+        "repack",
+        [](Air air,
+           std::vector<LiveFlow> flows,
+           Prices prices,
+           PackingRules rules,
+           std::int64_t steps,
+           std::uint64_t seed) {
+            Check(prices, air);
+            Require(rules.headroom >= 1 && rules.headroom <= 1e6, "headroom must be 1 to 1e6");
+            for (const LiveFlow& flow : flows)
+            {
+                Check(flow, air);
+            }
+            Budget budget(steps, CheckSignals);
+            Random random(seed);
+            WithoutGil noGil;
+            return Repack(air, flows, prices, rules, random, budget);
+        },
+        "air"_a,
+        "flows"_a,
+        "prices"_a,
+        "rules"_a,
         "steps"_a,
         "seed"_a);
 }
@@ -257,5 +307,6 @@ NB_MODULE(_native, m)
     nb::set_leak_warnings(false);
     BindModel(m);
     BindSearch(m);
+    BindRepack(m);
     BindExact(m);
 }

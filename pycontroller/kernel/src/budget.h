@@ -39,6 +39,11 @@ class Budget
         return m_spent;
     }
 
+    std::int64_t Limit() const
+    {
+        return m_limit;
+    }
+
     bool IsOver() const
     {
         return m_spent >= m_limit;

@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <map>
 #include <set>
 #include <stdexcept>
 
@@ -136,6 +137,30 @@ Check(const std::vector<Ongoing>& flows, Air air)
         {
             Check(each, air);
             air.Add(each);
+        }
+    }
+}
+
+void
+Check(const LiveFlow& flow, const Air& air)
+{
+    Check(flow.demand, air);
+    Require(flow.demand.reward > 0, "a live flow needs a positive reward");
+    std::map<int, int> parents;
+    for (const auto& [sender, children, shape, start] : flow.inForce)
+    {
+        CheckGroup(sender, children, air.GetChannel());
+        CheckShape(shape, start, air);
+        for (int child : children)
+        {
+            int top = sender;
+            while (parents.count(top))
+            {
+                top = parents[top];
+            }
+            Require(child != top && child != flow.demand.source &&
+                        parents.emplace(child, sender).second,
+                    "a flow's links must form a forest, with the source among its roots");
         }
     }
 }

@@ -9,6 +9,7 @@
 #include "exact/routing-problem.h"
 #include "model.h"
 #include "search/air.h"
+#include "search/forest.h"
 #include "search/ruin-recreate.h"
 
 namespace kernel
@@ -22,6 +23,7 @@ void Check(const Prices& prices, const Air& air);
 /// The transmission need not meet its SINR, but its UEs must be free in its slots.
 void Check(const Transmission& transmission, const Air& air);
 void Check(const std::vector<Ongoing>& flows, Air air);
+void Check(const LiveFlow& flow, const Air& air);
 void Check(const RoutingProblem& problem);
 
 } // namespace kernel

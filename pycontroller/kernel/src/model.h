@@ -5,6 +5,8 @@
 #ifndef KERNEL_MODEL_H
 #define KERNEL_MODEL_H
 
+#include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <vector>
 
@@ -14,14 +16,35 @@ namespace kernel
 /// Time is a cycle of 16 slots. The paper's half-duplex sets are 0x00FF and 0xFF00.
 using Slots = std::uint16_t;
 constexpr int CYCLE_SLOTS = 16;
+constexpr Slots ALL_SLOTS = 0xFFFF;
+
+/// The half of the cycle that holds none of the slots. Nothing, if both halves hold some.
+inline Slots
+OtherHalf(Slots slots)
+{
+    return (slots & 0x00FF ? 0 : 0x00FF) | (slots & 0xFF00 ? 0 : 0xFF00);
+}
 
 /// One way in which a sender can carry a flow.
 struct Shape
 {
     Slots slots;
-    int width;        ///< In RBs. With none, the sender is silent and its links need no SINR.
-    double leastSinr; ///< As a ratio.
+    int width;           ///< In RBs. With none, the sender is silent and its links need no SINR.
+    double leastSinr;    ///< As a ratio.
+    double headroom = 1; ///< The factor by which `leastSinr` exceeds what the rules ask for.
+
+    Shape WithHeadroom(double factor) const
+    {
+        return {slots, width, leastSinr / headroom * factor, factor};
+    }
 };
+
+/// From 1/2 for a link at its threshold, to 1 for a strong one, which leaves more room for others.
+inline double
+Strength(double snr, const Shape& shape)
+{
+    return 1 / (1 + std::sqrt(shape.leastSinr / std::max(snr, shape.leastSinr)));
+}
 
 struct Transmission
 {
@@ -29,6 +52,13 @@ struct Transmission
     std::vector<int> children;
     Shape shape;
     int start; ///< The first RB.
+
+    bool operator==(const Transmission& other) const
+    {
+        return sender == other.sender && start == other.start && shape.slots == other.shape.slots &&
+               shape.width == other.shape.width && shape.leastSinr == other.shape.leastSinr &&
+               children == other.children;
+    }
 };
 
 /// A flow's transmissions. Parents come before their children.
@@ -61,6 +91,17 @@ struct Prices
             }
         }
         return sum;
+    }
+
+    /// `OfBlocks` for each start within the band.
+    std::vector<double> ByStart(const Shape& shape) const
+    {
+        std::vector<double> prices;
+        for (int start = 0; start + shape.width <= int(block.front().size()); ++start)
+        {
+            prices.push_back(OfBlocks(shape, start));
+        }
+        return prices;
     }
 
     double Of(const Tree& tree) const

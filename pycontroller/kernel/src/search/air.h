@@ -61,6 +61,11 @@ class Air
         m_ues[ue].reservations += count;
     }
 
+    int Reservations(int ue) const
+    {
+        return m_ues[ue].reservations;
+    }
+
     /// Whether another flow may use the UE.
     bool IsAvailable(int ue) const
     {

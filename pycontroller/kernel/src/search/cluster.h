@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 
-// The best one-hop cluster of a flow, by trying every head, shape and start.
+// The most profitable transmission of one sender, by trying every shape and start.
 
 #ifndef KERNEL_CLUSTER_H
 #define KERNEL_CLUSTER_H
@@ -10,19 +10,46 @@
 #include "model.h"
 
 #include <optional>
+#include <vector>
 
 namespace kernel
 {
 
-/**
- * The head is the source, or a destination that gets the flow from the cell. Its children are the
- * destinations that decode it, and each earns an equal share of the reward. There is no cluster
- * if none earns more than it costs.
- */
-std::optional<Transmission> BestCluster(const Air& air,
-                                        const Demand& demand,
-                                        const Prices& prices,
-                                        Budget& budget);
+/// A UE that may become a child.
+struct Candidate
+{
+    int ue;
+    double value;
+    Slots slots; ///< Those in which it may receive.
+};
+
+class ClusterFinder
+{
+  public:
+    /// The arguments must outlive the finder.
+    ClusterFinder(const Air& air,
+                  const std::vector<Shape>& shapes,
+                  const Prices& prices,
+                  Budget& budget);
+
+    /**
+     * The children are the candidates that decode the sender, whether or not they have a link to
+     * it. There is no result unless their values exceed `priceFactor` times the price.
+     */
+    std::optional<Transmission> Find(int sender,
+                                     const std::vector<Candidate>& candidates,
+                                     double priceFactor,
+                                     double headroom);
+
+  private:
+    const std::vector<double>& BlockPrices(std::size_t shape);
+
+    const Air& m_air;
+    const std::vector<Shape>& m_shapes;
+    const Prices& m_prices;
+    Budget& m_budget;
+    std::vector<std::vector<double>> m_blockPrices; ///< By shape and start, once they are needed.
+};
 
 } // namespace kernel
 

@@ -48,26 +48,17 @@ TreeGrower::TreeGrower(Air& air,
     double largest = 0;
     for (const Shape& shape : demand.shapes)
     {
-        auto& byStart = m_blockPrices.emplace_back();
-        for (int start = 0; start + shape.width <= air.Rbs(); ++start)
+        const auto& byStart = m_blockPrices.emplace_back(prices.ByStart(shape));
+        for (double price : byStart)
         {
-            byStart.push_back(prices.OfBlocks(shape, start));
-            m_leastBlockPrice = std::min(m_leastBlockPrice, byStart.back());
-            largest = std::max(largest, std::abs(byStart.back()));
+            m_leastBlockPrice = std::min(m_leastBlockPrice, price);
+            largest = std::max(largest, std::abs(price));
         }
         budget.Spend(byStart.size() * (CYCLE_SLOTS + shape.width));
     }
     const double least =
         m_leastBlockPrice + *std::min_element(prices.sender.begin(), prices.sender.end());
     m_priceOffset = least > 0 ? 0 : (largest > 0 ? largest : 1) - least;
-}
-
-/// From 1/2 for a link at its threshold, to 1 for a strong one, which leaves more room for others.
-double
-TreeGrower::Strength(int sender, int receiver, const Shape& shape) const
-{
-    const double snr = m_air.GetChannel().Power(sender, receiver);
-    return 1 / (1 + std::sqrt(shape.leastSinr / std::max(snr, shape.leastSinr)));
 }
 
 bool
@@ -98,7 +89,7 @@ TreeGrower::Grow(const std::vector<bool>& wanted)
     }
     for (int deadEnds = 0; !m_unreached.empty() && deadEnds <= MAX_DEAD_ENDS;)
     {
-        DropDeafRelays();
+        DropLostRelays();
         MeasureProgress(wanted);
         const Choice choice = ChooseSender();
         if (choice.score > 0)
@@ -123,11 +114,12 @@ TreeGrower::Grow(const std::vector<bool>& wanted)
     return {};
 }
 
-/// Drops the relays that a later sender has drowned or has taken as its child.
+/// Drops the relays that no longer decode their parent, or that a later sender has taken as its
+/// child.
 void
-TreeGrower::DropDeafRelays()
+TreeGrower::DropLostRelays()
 {
-    const auto isDeaf = [this](const Relay& relay) {
+    const auto isLost = [this](const Relay& relay) {
         if (relay.parent == NO_PARENT)
         {
             return false;
@@ -139,7 +131,7 @@ TreeGrower::DropDeafRelays()
         }
         return !m_air.CanJoin(parent, relay.ue);
     };
-    m_relays.erase(std::remove_if(m_relays.begin(), m_relays.end(), isDeaf), m_relays.end());
+    m_relays.erase(std::remove_if(m_relays.begin(), m_relays.end(), isLost), m_relays.end());
 }
 
 void
@@ -180,15 +172,16 @@ TreeGrower::MeasureProgress(const std::vector<bool>& wanted)
     }
 }
 
-/// Evaluates relays in the order of their promise, and drops those that make no progress.
+/// Evaluates relays in the order of the bounds on their scores, and drops those that make no
+/// progress.
 TreeGrower::Choice
 TreeGrower::ChooseSender()
 {
-    const auto byPromise = [](const Relay& a, const Relay& b) { return a.mostScore < b.mostScore; };
+    const auto byBound = [](const Relay& a, const Relay& b) { return a.mostScore < b.mostScore; };
     Choice best{};
     while (!m_relays.empty())
     {
-        const auto relay = std::max_element(m_relays.begin(), m_relays.end(), byPromise);
+        const auto relay = std::max_element(m_relays.begin(), m_relays.end(), byBound);
         if (!(relay->mostScore > best.score))
         {
             break;
@@ -214,9 +207,10 @@ bool
 TreeGrower::Evaluate(const Relay& relay, std::size_t shapeIndex, Choice& best)
 {
     const Shape& shape = m_demand.shapes[shapeIndex];
-    const Slots listening = relay.parent == NO_PARENT ? 0 : m_tree[relay.parent].shape.slots;
+    const Slots allowed =
+        relay.parent == NO_PARENT ? ALL_SLOTS : OtherHalf(m_tree[relay.parent].shape.slots);
     m_budget.Spend(1);
-    if ((shape.slots & listening) || !m_air.CanSend(relay.ue, shape.slots))
+    if ((shape.slots & ~allowed) || !m_air.CanSend(relay.ue, shape.slots))
     {
         return false;
     }
@@ -237,7 +231,8 @@ TreeGrower::Evaluate(const Relay& relay, std::size_t shapeIndex, Choice& best)
             RbSet towards = StartsTowards(relay.ue, m_unreached[n], shape, starts);
             useful |= towards;
             const int destination = m_demand.destinations[m_unreached[n]];
-            const double value = hops > 1 ? m_hopValue[n] : Strength(relay.ue, destination, shape);
+            const double snr = m_air.GetChannel().Power(relay.ue, destination);
+            const double value = hops > 1 ? m_hopValue[n] : Strength(snr, shape);
             while (towards)
             {
                 progress[PopLowestRb(towards)] += value;
@@ -252,9 +247,9 @@ TreeGrower::Evaluate(const Relay& relay, std::size_t shapeIndex, Choice& best)
         const double price =
             m_prices.sender[relay.ue] + m_blockPrices[shapeIndex][start] + m_priceOffset;
         const int tightSides = !HasRb(useful << 1, start) + !HasRb(useful >> 1, start);
-        const double liking =
+        const double placement =
             m_random.Noise(START_NOISE) + BAND_EDGE_BONUS * atEdge + TIGHT_FIT_BONUS * tightSides;
-        const double score = progress[start] * relay.preference * liking / price;
+        const double score = progress[start] * relay.preference * placement / price;
         if (score > best.score)
         {
             best = {relay, shape, start, score};
@@ -339,7 +334,8 @@ TreeGrower::AddRelays(int depth)
         if ((IsFree(ue) || std::count(children.begin(), children.end(), ue)) &&
             std::any_of(m_unreached.begin(), m_unreached.end(), isNoFarther))
         {
-            m_relays.push_back({ue, int(m_tree.size()) - 1, depth, Strength(sender, ue, shape)});
+            const double strength = Strength(m_air.GetChannel().Power(sender, ue), shape);
+            m_relays.push_back({ue, int(m_tree.size()) - 1, depth, strength});
         }
     }
     m_budget.Spend(3 * neighbours.size());

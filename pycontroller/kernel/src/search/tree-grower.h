@@ -6,7 +6,8 @@
 //  1. Each UE that hears one of the tree's senders is a possible relay.
 //  2. A relay's progress is how much nearer it brings the tree to the destinations that are left.
 //  3. The relay, shape and start with the most progress for their price, after noise, join the
-//     tree. Only RBs on which no link breaks are considered.
+//     tree. Only RBs on which no link breaks are considered, in the half of the cycle in which
+//     the relay's parent is silent.
 //  4. Each destination that decodes the new sender becomes its child.
 // Senders that end up with no child are dropped.
 
@@ -65,9 +66,8 @@ class TreeGrower
         double score = 0;
     };
 
-    double Strength(int sender, int receiver, const Shape& shape) const;
     bool IsFree(int ue) const;
-    void DropDeafRelays();
+    void DropLostRelays();
     void MeasureProgress(const std::vector<bool>& wanted);
     Choice ChooseSender();
     bool Evaluate(const Relay& relay, std::size_t shapeIndex, Choice& best);
