@@ -9,6 +9,11 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from pycontroller.simulator.inputs import Scenario
 
+CONTROLLERS_HELP = (
+    "jrw (default), fast, pack, printed, bfs, FILE.py:NAME or MODULE:NAME, with any options as in "
+    "'jrw(effort=10)'"
+)
+
 # Their values stay text here, so that an option and --set have one reader and one message.
 _SHORTCUTS = {
     "density": ("N", "UEs per km2 (default 20)"),
@@ -70,7 +75,7 @@ def add_controller_option(parser: argparse.ArgumentParser) -> None:
         "--controller",
         default="jrw",
         metavar="NAME",
-        help="jrw (default), fast, printed, bfs, FILE.py:NAME or MODULE:NAME",
+        help=CONTROLLERS_HELP,
     )
 
 

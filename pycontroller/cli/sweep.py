@@ -43,7 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--controller",
         action="append",
         metavar="NAME,NAME",
-        help="jrw (default), fast, printed, bfs, FILE.py:NAME or MODULE:NAME; may be repeated",
+        help=f"{options.CONTROLLERS_HELP}; may be repeated",
     )
     grid.add_argument(
         "--seeds", type=int, default=10, metavar="N", help="seeds a point, from --seed (default 10)"

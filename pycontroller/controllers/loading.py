@@ -7,34 +7,60 @@ import importlib
 import inspect
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
-from typing import cast
+from typing import Any, cast
 
 from pycontroller.controllers.bfs import Bfs
 from pycontroller.controllers.fast import Fast
 from pycontroller.controllers.jrw import Jrw
+from pycontroller.controllers.options import split_options
+from pycontroller.controllers.pack import Pack
 from pycontroller.controllers.printed import Printed
 from pycontroller.problem import Controller, InputError
 
-_BUILT_IN: dict[str, Callable[[], Controller]] = {
+_BUILT_IN: dict[str, type] = {
     "jrw": Jrw,
     "fast": Fast,
+    "pack": Pack,
     "printed": Printed,
     "bfs": Bfs,
 }
 
 
 def load_controller(spec: str) -> Controller:
-    """A fresh controller for jrw, fast, printed, bfs, FILE.py:NAME or MODULE:NAME.
+    """A fresh controller for a built-in name such as jrw, for FILE.py:NAME or for MODULE:NAME.
 
-    NAME is a callable from Frame to Plan, or a class whose instances are. A file is run anew
-    on each call. What the user's code raises reaches the caller unchanged.
+    NAME is a callable from Frame to Plan or Schedule, or a class whose instances are. Options for
+    a class follow in brackets, as in `jrw(effort=10)`. A file is run anew on each call. What the
+    user's code raises reaches the caller unchanged.
     """
-    if spec in _BUILT_IN:
-        return _BUILT_IN[spec]()
+    name, options = split_options(spec)
+    found = _BUILT_IN.get(name) or _users_own(name)
+    if isinstance(found, type):
+        found = _instance(found, name, options)
+    elif options:
+        raise InputError(f"{name} is not a class, so it takes no options")
+    if not callable(found) or _refusal(found, "frame"):
+        raise InputError(
+            f"{name} must be a callable that takes one Frame and returns a Plan or a Schedule"
+        )
+    return cast(Controller, found)
+
+
+def _instance(kind: type, name: str, options: dict[str, Any]) -> object:
+    if refusal := _refusal(kind, **options):
+        known = ", ".join(inspect.signature(kind).parameters)
+        fix = (
+            f"its options are {known}, as in '{name}(KEY=VALUE)'" if known else "it has no options"
+        )
+        raise InputError(f"the class {name} needs other arguments ({refusal}); {fix}")
+    return kind(**options)
+
+
+def _users_own(spec: str) -> object:
     where, _, name = spec.rpartition(":")
     if not where or not name:
         raise InputError(
@@ -48,24 +74,18 @@ def load_controller(spec: str) -> Controller:
             if callable(value) and getattr(value, "__module__", None) == module.__name__
         ]
         raise InputError(f"{where} has no {name!r}; it defines {', '.join(own) or 'no function'}")
-    found = getattr(module, name)
-    if isinstance(found, type):
-        if not _takes(found):
-            raise InputError(f"the class {spec} needs arguments; name an instance of it instead")
-        found = found()
-    if not callable(found) or not _takes(found, "frame"):
-        raise InputError(f"{spec} must be a callable that takes one Frame and returns a Plan")
-    return cast(Controller, found)
+    return getattr(module, name)
 
 
-def _takes(function: Controller | type, *arguments: object) -> bool:
+def _refusal(function: Controller | type, /, *arguments: object, **options: object) -> str | None:
+    """Why the function cannot be called so."""
     try:
-        inspect.signature(function).bind(*arguments)
-    except TypeError:
-        return False
+        inspect.signature(function).bind(*arguments, **options)
+    except TypeError as error:
+        return str(error)
     except ValueError:  # Compiled code may have no signature.
         pass
-    return True
+    return None
 
 
 def _run_file(given: Path) -> ModuleType:

@@ -1,6 +1,6 @@
 import pytest
 
-from pycontroller.controllers import Bfs, Fast, Jrw, Printed, load_controller
+from pycontroller.controllers import Bfs, Fast, Jrw, Pack, Printed, load_controller
 from pycontroller.problem import InputError
 
 MINE = """
@@ -39,7 +39,7 @@ def folder(tmp_path, monkeypatch):
 
 
 def test_built_in_names_give_fresh_instances():
-    for kind in (Jrw, Fast, Printed, Bfs):
+    for kind in (Jrw, Fast, Pack, Printed, Bfs):
         name = kind.__name__.lower()
         assert type(load_controller(name)) is kind
         assert load_controller(name) is not load_controller(name)
@@ -54,6 +54,30 @@ def test_a_class_is_instantiated():
     assert load_controller("mine.py:Mine")(None) == 42
 
 
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("-1e3", -1000),
+        ("false", False),
+        ("[true, None, (1, 2)]", [True, None, (1, 2)]),
+        ("'a.py:b(c)'", "a.py:b(c)"),
+    ],
+)
+def test_options_are_literals(text, value):
+    assert load_controller(f"mine.py:Mine( answer = {text} )")(None) == value
+
+
+def test_a_built_in_takes_options():
+    assert load_controller("pack(adapt_mcs=false, effort=2)") == Pack(adapt_mcs=False, effort=2)
+
+
+@pytest.mark.parametrize("path", ["mine(1).py", "old (a=1)/mine.py"])
+def test_brackets_in_a_files_name_are_no_options(tmp_path, path):
+    (tmp_path / path).parent.mkdir(exist_ok=True)
+    (tmp_path / path).write_text(MINE.replace("from neighbour_of_mine import ANSWER", "ANSWER = 1"))
+    assert [load_controller(f"{path}:Mine{more}")(None) for more in ("", "(answer=2)")] == [1, 2]
+
+
 def test_a_module_is_found_in_the_working_directory():
     assert load_controller("neighbour_of_mine:half")(8) == 4
 
@@ -61,20 +85,35 @@ def test_a_module_is_found_in_the_working_directory():
 @pytest.mark.parametrize(
     ("spec", "message"),
     [
-        ("jwr", "unknown controller 'jwr'; use jrw, fast, printed, bfs"),
+        ("jwr", "unknown controller 'jwr'; use jrw, fast, "),
         ("mine.py", "FILE.py:NAME"),
         ("yours.py:decide", "cannot read the controller file yours.py"),
         ("mine.py:decides", "has no 'decides'; it defines decide, no_frame, Mine, Needy"),
         ("mine.py:number", "must be a callable"),
         ("mine.py:no_frame", "takes one Frame"),
-        ("mine.py:Needy", "needs arguments"),
+        ("mine.py:Needy", r"needs other arguments .*missing .*'setting'.*mine.py:Needy\(KEY"),
+        ("jrw(efort=2)", "unexpected keyword argument 'efort'.*its options are effort,"),
+        ("bfs(effort=2)", "it has no options"),
+        ("jrw(effort='high')", "effort must be a number"),
+        ("pack(adapt_mcs=0)", "adapt_mcs must be true or false"),
+        ("mine.py:decide(a=1)", "not a class"),
+        ("jrw(10)", "needs a name"),
+        ("jrw(effort=1, effort=2)", "only once"),
+        ("jrw(**{'effort': 1})", "needs a name"),
+        ("jrw(effort=1", "cannot read the options"),
+        ("jrw(effort=1)(effort=2)", "cannot read the options"),
+        ("jrw(effort=1) or open('made', 'w')", "cannot read the options"),
+        ("jrw(effort=open('made', 'w'))", "effort must be a number, true"),
+        ("mine.py:Mine(answer=word)", "text in quotes"),
+        ("jrw(effort=" + "[" * 5000 + ")", "cannot read the options"),
         ("no.such.module:decide", "there is no module"),
         ("./mine:decide", "neither a module's name nor a file"),
     ],
 )
-def test_a_bad_name_says_what_to_write(spec, message):
+def test_a_bad_name_says_what_to_write(spec, message, tmp_path):
     with pytest.raises(InputError, match=message):
         load_controller(spec)
+    assert not (tmp_path / "made").exists()
 
 
 @pytest.mark.parametrize("spec", ["broken.py:decide", "broken:decide"])

@@ -1,0 +1,89 @@
+"""The slots, widths and MCS values with which a transmission can carry a flow."""
+
+from __future__ import annotations
+
+import functools
+from dataclasses import dataclass
+
+from pycontroller import kernel
+from pycontroller.problem import Radio
+from pycontroller.problem.bitsets import members
+from pycontroller.problem.capacity import carried_kbps
+from pycontroller.problem.mcs import MAX_MCS, SCI_SNR_DB
+from pycontroller.problem.schedule import HALF, SLOTS
+
+_SPARE_CAPACITY = 1.02
+"""A queue that a change or a late packet has built up must drain again."""
+_MOST_BLOCKS = 3
+"""In multiples of the fewest that carry the flow. More would buy range at too high a price."""
+
+
+@dataclass(frozen=True)
+class Load:
+    """A flow's packets, and what may vary to carry them."""
+
+    radio: Radio
+    kbps: float
+    packet_bytes: int
+    adapt_mcs: bool
+    split_slots: bool
+
+
+@functools.lru_cache(maxsize=4096)
+def mcs_for(load: Load, slots: int, width: int) -> int | None:
+    """The most robust MCS at which a mask of slots and a width carry the load, if any does.
+
+    What another controller has put on the air may have no capacity to spare.
+    """
+    mcs = _least_mcs(load, slots, width, _SPARE_CAPACITY)
+    return _least_mcs(load, slots, width, 1) if mcs is None else mcs
+
+
+def _least_mcs(load: Load, slots: int, width: int, spare: float) -> int | None:
+    radio, wanted_kbps = load.radio, spare * load.kbps
+    if width > 0 and (radio.widths is None or width in radio.widths):
+        for mcs in range(MAX_MCS + 1) if load.adapt_mcs else [radio.mcs]:
+            if carried_kbps(radio, members(slots), width, mcs, load.packet_bytes) >= wanted_kbps:
+                return mcs
+    return None
+
+
+def shape_at(radio: Radio, slots: int, width: int, mcs: int) -> kernel.Shape:
+    """A low MCS still needs a link on which its SCI is decoded."""
+    least_db = max(radio.least_sinr_db(mcs), min(SCI_SNR_DB, radio.sinr_db))
+    return kernel.Shape(slots, width, 10 ** (least_db / 10))
+
+
+@functools.lru_cache(maxsize=256)
+def shapes_for(load: Load) -> list[kernel.Shape]:
+    """Runs of 1, 2, 4 or 8 slots that start at a multiple of their length, so that they tile.
+
+    The smallest come first. A flow that is too fast for all of them gets all 16 slots, which leave
+    a relay no time to listen.
+    """
+    sizes = (1, 2, 4, HALF) if load.split_slots else (HALF,)
+    found = [each for size in sizes for each in _widths(load, size)] or _widths(load, SLOTS)
+    most = _MOST_BLOCKS * min(map(blocks_of, found), default=0)
+    return [
+        kernel.Shape(each.slots << first, each.width, each.least_sinr)
+        for each in sorted(found, key=blocks_of)
+        if blocks_of(each) <= most
+        for first in range(0, SLOTS, each.slots.bit_count())
+    ]
+
+
+def blocks_of(shape: kernel.Shape) -> int:
+    """Its slots times its RBs."""
+    return shape.slots.bit_count() * shape.width
+
+
+def _widths(load: Load, size: int) -> list[kernel.Shape]:
+    """In the first `size` slots, each width that needs a lower SINR than all narrower ones."""
+    slots = (1 << size) - 1
+    found: list[kernel.Shape] = []
+    for width in range(1, load.radio.rbs + 1):
+        if (mcs := _least_mcs(load, slots, width, _SPARE_CAPACITY)) is not None:
+            shape = shape_at(load.radio, slots, width, mcs)
+            if not found or shape.least_sinr < found[-1].least_sinr:
+                found.append(shape)
+    return found
