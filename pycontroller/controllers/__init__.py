@@ -1,10 +1,11 @@
 """The built-in controllers. Each is a callable from Frame to a Plan or a Schedule."""
 
 from pycontroller.controllers.bfs import Bfs
+from pycontroller.controllers.cg import Cg
 from pycontroller.controllers.fast import Fast
 from pycontroller.controllers.jrw import Jrw
 from pycontroller.controllers.loading import load_controller
 from pycontroller.controllers.pack import Pack
 from pycontroller.controllers.printed import Printed
 
-__all__ = ["Bfs", "Fast", "Jrw", "Pack", "Printed", "load_controller"]
+__all__ = ["Bfs", "Cg", "Fast", "Jrw", "Pack", "Printed", "load_controller"]

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from pycontroller import kernel
 from pycontroller.controllers.translation import (
     HALF_SLOTS,
+    Transmissions,
     kernel_channel,
     layout_of,
     shape_of,
@@ -18,10 +21,20 @@ from pycontroller.problem.scoring import Prices, widths_for
 _SLOTS_PER_SET = 8
 
 
-def anneal(base: Layout, steps: int, seed: int = 0) -> Layout:
-    """Adds candidates to the ongoing flows of `base`, whose grants may move."""
+def anneal(
+    base: Layout,
+    steps: int,
+    seed: int = 0,
+    tries: Sequence[tuple[Flow, Transmissions]] | None = None,
+) -> Layout:
+    """Adds candidates to the ongoing flows of `base`, whose grants may move.
+
+    `tries` limits them to these, each with a tree to begin with or none. Earlier trees go first.
+    """
     frame, prices = base.frame, Prices.of(base.frame)
-    flows = [flow for flow in frame.candidates if widths_for(frame, flow)]
+    if tries is None:
+        tries = [(flow, ()) for flow in frame.candidates if widths_for(frame, flow)]
+    flows, first = [flow for flow, _ in tries], [sent for _, sent in tries]
     if not flows and (frame.rb_floor == "demand" or not base.trees):
         return base
     air = kernel.Air(kernel_channel(frame), frame.radio.rbs, HALF_SLOTS, exclusive=True)
@@ -37,7 +50,7 @@ def anneal(base: Layout, steps: int, seed: int = 0) -> Layout:
         sender=[prices.sender] * len(frame.gain_db),
         block=[[-prices.rb / _SLOTS_PER_SET] * frame.radio.rbs] * (2 * _SLOTS_PER_SET),
     )
-    trees = kernel.ruin_and_recreate(air, ongoing, demands, costs, steps, seed)
+    trees = kernel.ruin_and_recreate(air, ongoing, demands, costs, steps, seed, first)
     return layout_of(base, trees[: len(ongoing)], zip(flows, trees[len(ongoing) :], strict=True))
 
 

@@ -14,6 +14,7 @@ from types import ModuleType
 from typing import Any, cast
 
 from pycontroller.controllers.bfs import Bfs
+from pycontroller.controllers.cg import Cg
 from pycontroller.controllers.fast import Fast
 from pycontroller.controllers.jrw import Jrw
 from pycontroller.controllers.options import split_options
@@ -23,6 +24,7 @@ from pycontroller.problem import Controller, InputError
 
 _BUILT_IN: dict[str, type] = {
     "jrw": Jrw,
+    "cg": Cg,
     "fast": Fast,
     "pack": Pack,
     "printed": Printed,

@@ -113,11 +113,15 @@ def ruin_and_recreate(
     prices: Prices,
     steps: int,
     seed: int,
+    first: Sequence[Sequence[Transmission]] = (),
 ) -> list[list[Transmission]]:
     """Maximises rewards less costs. Returns the ongoing trees, then one or [] for each demand.
 
     The ongoing trees must fit together, and are not part of `air`. Each demand gets a try however
     few the steps.
+
+    `first` has a tree to begin with, or [], for each of the first so many demands. They go on the
+    air in that order. A sender whose grant does not fit gets another, or else the tree is left out.
     """
 
 @final
@@ -222,3 +226,26 @@ class UsableLinks:
 
 def presolve(problem: RoutingProblem, cutoff: float) -> list[UsableLinks] | None:
     """What each request can use in a solution below the cutoff. None if there surely is none."""
+
+@final
+class PricedTree:
+    @property
+    def senders(self) -> list[int]:
+        """Empty if a terminal is out of reach. The price is then infinite."""
+
+    @property
+    def price(self) -> float: ...
+    @property
+    def steps(self) -> int: ...
+
+def cheapest_tree(
+    channel: Channel,
+    source: int,
+    terminals: Sequence[int],
+    ues: Sequence[int],
+    prices: Sequence[float],
+) -> PricedTree:
+    """The cheapest senders that join the source to up to 10 terminals, by links alone.
+
+    `ues` may send, each at its price, which is not negative. The source is one of them.
+    """

@@ -10,11 +10,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pytest
 
-from pycontroller.controllers import Bfs, Fast, Jrw, Printed
+from pycontroller.controllers import Bfs, Cg, Fast, Jrw, Printed
 from pycontroller.problem import Flow, Frame, Radio, Release, Weights
 from support.frames import FOLDER, chain, gains, load, next_frame, stored
 
-every = pytest.mark.parametrize("kind", [Jrw, Fast, Printed, Bfs])
+every = pytest.mark.parametrize("kind", [Jrw, Cg, Fast, Printed, Bfs])
 floors = pytest.mark.parametrize("rb_floor", ["demand", "none"])
 
 
@@ -46,7 +46,7 @@ def test_a_demand_that_is_no_legal_width(kind, demand, widest):
     assert route.grants[0].count == widest
 
 
-@pytest.mark.parametrize("kind", [Jrw, Fast, Printed])
+@pytest.mark.parametrize("kind", [Jrw, Cg, Fast, Printed])
 def test_the_weights_can_refuse_a_flow(kind):
     frame = Frame(0, Radio(), chain(3), waiting=[Flow(7, 0, [2], 3)], weights=Weights(1, 0.5, 1))
     assert kind()(frame).flows == ()
@@ -91,7 +91,7 @@ def test_fast_fills_a_cell_that_has_too_many_bundles_to_list():
 
 
 @floors
-@pytest.mark.parametrize("make", [lambda: Jrw(effort=0.02), Fast, Bfs])
+@pytest.mark.parametrize("make", [lambda: Jrw(effort=0.02), Cg, Fast, Bfs])
 def test_a_reused_controller_plans_like_a_fresh_one_while_gains_drift(make, rb_floor):
     rng, reused, admitted, released = random.Random(1), make(), 0, 0
     frame = replace(load("d10-light-115")[0], rb_floor=rb_floor)

@@ -85,7 +85,7 @@ def test_a_module_is_found_in_the_working_directory():
 @pytest.mark.parametrize(
     ("spec", "message"),
     [
-        ("jwr", "unknown controller 'jwr'; use jrw, fast, "),
+        ("jwr", "unknown controller 'jwr'; use jrw, cg, fast, "),
         ("mine.py", "FILE.py:NAME"),
         ("yours.py:decide", "cannot read the controller file yours.py"),
         ("mine.py:decides", "has no 'decides'; it defines decide, no_frame, Mine, Needy"),

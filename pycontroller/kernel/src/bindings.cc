@@ -8,6 +8,7 @@
 #include "exact/presolve.h"
 #include "exact/ue-set.h"
 #include "gil.h"
+#include "pricing/cheapest-tree.h"
 #include "search/cluster.h"
 #include "search/repack.h"
 #include "search/ruin-recreate.h"
@@ -174,24 +175,31 @@ BindSearch(nb::module_& m)
            std::vector<Demand> demands,
            Prices prices,
            std::int64_t steps,
-           std::uint64_t seed) {
+           std::uint64_t seed,
+           std::vector<Tree> first) {
             Check(ongoing, air);
             Check(prices, air);
             for (const Demand& demand : demands)
             {
                 Check(demand, air);
             }
+            Require(first.size() <= demands.size(), "there are more first trees than demands");
+            for (std::size_t n = 0; n < first.size(); ++n)
+            {
+                Check(first[n], demands[n], air);
+            }
             Budget budget(steps, CheckSignals);
             Random random(seed);
             WithoutGil noGil;
-            return RuinAndRecreate(air, ongoing, demands, prices, random, budget);
+            return RuinAndRecreate(air, ongoing, demands, first, prices, random, budget);
         },
         "air"_a,
         "ongoing"_a,
         "demands"_a,
         "prices"_a,
         "steps"_a,
-        "seed"_a);
+        "seed"_a,
+        "first"_a = std::vector<Tree>());
 }
 
 void
@@ -299,6 +307,33 @@ BindExact(nb::module_& m)
         "cutoff"_a);
 }
 
+void
+BindPricing(nb::module_& m)
+{
+    nb::class_<PricedTree>(m, "PricedTree")
+        .def_ro("senders", &PricedTree::senders)
+        .def_ro("price", &PricedTree::price)
+        .def_ro("steps", &PricedTree::steps);
+    m.def(
+        "cheapest_tree",
+        [](const Channel& channel,
+           int source,
+           std::vector<int> terminals,
+           std::vector<int> ues,
+           std::vector<double> prices) {
+            const SteinerProblem problem{source, terminals, ues, prices};
+            Check(problem, channel);
+            Budget budget(0, CheckSignals);
+            WithoutGil noGil;
+            return CheapestTree(channel, problem, budget);
+        },
+        "channel"_a,
+        "source"_a,
+        "terminals"_a,
+        "ues"_a,
+        "prices"_a);
+}
+
 } // namespace
 
 NB_MODULE(_native, m)
@@ -309,4 +344,5 @@ NB_MODULE(_native, m)
     BindSearch(m);
     BindRepack(m);
     BindExact(m);
+    BindPricing(m);
 }

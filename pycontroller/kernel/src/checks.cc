@@ -166,6 +166,47 @@ Check(const LiveFlow& flow, const Air& air)
 }
 
 void
+Check(const Tree& tree, const Demand& demand, const Air& air)
+{
+    std::map<int, int> depths{{demand.source, 0}};
+    std::set<int> senders;
+    for (const auto& [sender, children, shape, start] : tree)
+    {
+        CheckGroup(sender, children, air.GetChannel());
+        CheckShape(shape, start, air);
+        Require(depths.count(sender), "a tree must list each sender after its parent");
+        Require(senders.insert(sender).second, "a UE is listed twice");
+        Require(depths[sender] < demand.maxHops, "a tree must keep within max_hops");
+        for (int child : children)
+        {
+            Require(air.GetChannel().AreLinked(sender, child), "a tree must be made of links");
+            Require(depths.emplace(child, depths[sender] + 1).second, "a UE is listed twice");
+        }
+    }
+    for (int ue : demand.destinations)
+    {
+        Require(tree.empty() || depths.count(ue), "a tree must reach each destination");
+    }
+}
+
+void
+Check(const SteinerProblem& problem, const Channel& channel)
+{
+    CheckGroup(problem.source, problem.terminals, channel);
+    Require(problem.terminals.size() <= MAX_TERMINALS, "there may be 10 terminals at most");
+    const std::set<int> ues(problem.ues.begin(), problem.ues.end());
+    Require(ues.size() == problem.ues.size(), "a UE is listed twice");
+    Require(ues.count(problem.source), "the source must be one of the UEs");
+    CheckUe(*ues.begin(), channel);
+    CheckUe(*ues.rbegin(), channel);
+    Require(problem.prices.size() == ues.size(), "each UE needs a price");
+    for (double price : problem.prices)
+    {
+        Require(IsPrice(price) && price >= 0, "a UE's price must be finite, and not negative");
+    }
+}
+
+void
 Check(const RoutingProblem& problem)
 {
     const Channel& channel = *problem.channel;

@@ -8,6 +8,7 @@
 
 #include "exact/routing-problem.h"
 #include "model.h"
+#include "pricing/cheapest-tree.h"
 #include "search/air.h"
 #include "search/forest.h"
 #include "search/ruin-recreate.h"
@@ -25,6 +26,9 @@ void Check(const Transmission& transmission, const Air& air);
 void Check(const std::vector<Ongoing>& flows, Air air);
 void Check(const LiveFlow& flow, const Air& air);
 void Check(const RoutingProblem& problem);
+void Check(const SteinerProblem& problem, const Channel& channel);
+/// The tree must be empty or carry the demand, but need not fit.
+void Check(const Tree& tree, const Demand& demand, const Air& air);
 
 } // namespace kernel
 

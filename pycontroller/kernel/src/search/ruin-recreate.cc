@@ -35,7 +35,7 @@ class Search
            Random& random,
            Budget& budget);
 
-    std::vector<Tree> Run();
+    std::vector<Tree> Run(const std::vector<Tree>& first);
 
   private:
     bool IsOngoing(int flow) const
@@ -47,7 +47,9 @@ class Search
     double MostProfit(int flow) const;
     std::vector<int> ChooseNeighbours();
     void Iterate(std::vector<int> flows, double margin);
+    void Adopt(int flow, const Tree& given);
     bool Recreate(int flow);
+    RbSet FittingStarts(const Transmission& transmission);
     bool Regrant(Transmission& transmission, const std::vector<int>& widths, bool fromBelow);
 
     Air m_air;
@@ -126,16 +128,27 @@ Search::MostProfit(int flow) const
 }
 
 std::vector<Tree>
-Search::Run()
+Search::Run(const std::vector<Tree>& first)
 {
     double meanReward = 0;
     for (const Demand& demand : m_demands)
     {
         meanReward += std::abs(demand.reward) / m_demands.size();
     }
-    std::vector<int> newFlows(m_demands.size());
-    std::iota(newFlows.begin(), newFlows.end(), m_ongoing.size());
-    Iterate(newFlows, 0);
+    std::vector<int> treeless;
+    for (std::size_t demand = 0; demand < m_demands.size(); ++demand)
+    {
+        const int flow = m_ongoing.size() + demand;
+        if (demand < first.size())
+        {
+            Adopt(flow, first[demand]);
+        }
+        if (m_trees[flow].empty())
+        {
+            treeless.push_back(flow);
+        }
+    }
+    Iterate(treeless, 0);
     const auto total = [this] { return std::accumulate(m_profits.begin(), m_profits.end(), 0.0); };
     std::vector<Tree> best = m_trees;
     double bestProfit = total();
@@ -234,6 +247,40 @@ Search::Iterate(std::vector<int> flows, double margin)
     m_budget.Spend(m_air.TakeSteps() + 30 * flows.size());
 }
 
+/// Puts the tree on the air if it fits. A sender whose grant does not fit tries the flow's shapes.
+void
+Search::Adopt(int flow, const Tree& given)
+{
+    const auto isAvailable = [this](int ue) { return m_air.IsAvailable(ue); };
+    const auto hasAvailableUes = [&](const Transmission& each) {
+        return isAvailable(each.sender) &&
+               std::all_of(each.children.begin(), each.children.end(), isAvailable);
+    };
+    if (!std::all_of(given.begin(), given.end(), hasAvailableUes))
+    {
+        return;
+    }
+    const std::vector<Shape>& shapes = m_demands[flow - m_ongoing.size()].shapes;
+    Tree& tree = m_trees[flow];
+    for (Transmission each : given)
+    {
+        bool fits = HasRb(FittingStarts(each), each.start);
+        for (auto shape = shapes.begin(); !fits && shape != shapes.end(); ++shape)
+        {
+            each.shape = *shape;
+            fits = Regrant(each, {shape->width}, true);
+        }
+        if (!fits)
+        {
+            m_air.Remove(std::exchange(tree, {}));
+            return;
+        }
+        m_air.Add(each);
+        tree.push_back(std::move(each));
+    }
+    m_profits[flow] = Profit(flow);
+}
+
 /// False if an ongoing flow no longer fits. What is on the air is in `m_trees` either way.
 bool
 Search::Recreate(int flow)
@@ -260,27 +307,35 @@ Search::Recreate(int flow)
     return true;
 }
 
+/// For a transmission that is not on the air.
+RbSet
+Search::FittingStarts(const Transmission& transmission)
+{
+    const auto& [sender, children, shape, start] = transmission;
+    RbSet starts = m_air.CanSend(sender, shape.slots) ? m_air.HarmlessStarts(sender, shape) : 0;
+    for (std::size_t n = 0; starts && n < children.size(); ++n)
+    {
+        starts &= m_air.DecodableStarts(sender, children[n], shape);
+    }
+    m_budget.Spend(10 + m_air.TakeSteps());
+    return starts;
+}
+
 /// Gives the transmission the first of the widths that fits, packed towards one end of the band.
 bool
 Search::Regrant(Transmission& transmission, const std::vector<int>& widths, bool fromBelow)
 {
-    auto& [sender, children, shape, start] = transmission;
     for (int width : widths)
     {
-        shape.width = width;
-        RbSet starts = m_air.CanSend(sender, shape.slots) ? m_air.HarmlessStarts(sender, shape) : 0;
-        for (std::size_t n = 0; starts && n < children.size(); ++n)
-        {
-            starts &= m_air.DecodableStarts(sender, children[n], shape);
-        }
-        m_budget.Spend(10 + m_air.TakeSteps());
+        transmission.shape.width = width;
+        RbSet starts = FittingStarts(transmission);
         if (const int count = CountRbs(starts))
         {
             const bool isRandom = m_random.Uniform() < RANDOM_START_SHARE;
             const int rank = isRandom ? m_random.Below(count) : fromBelow ? 0 : count - 1;
             for (int n = 0; n <= rank; ++n)
             {
-                start = PopLowestRb(starts);
+                transmission.start = PopLowestRb(starts);
             }
             return true;
         }
@@ -294,11 +349,12 @@ std::vector<Tree>
 RuinAndRecreate(Air air,
                 const std::vector<Ongoing>& ongoing,
                 const std::vector<Demand>& demands,
+                const std::vector<Tree>& first,
                 const Prices& prices,
                 Random& random,
                 Budget& budget)
 {
-    return Search(std::move(air), ongoing, demands, prices, random, budget).Run();
+    return Search(std::move(air), ongoing, demands, prices, random, budget).Run(first);
 }
 
 } // namespace kernel

@@ -2,7 +2,7 @@
 
 // Ruin and recreate (Schrimpf et al., 2000) with the acceptance rule of simulated annealing.
 //
-// After a greedy start, each iteration
+// It begins with the given trees that fit, and grows the others greedily. Then each iteration
 //  1. takes a few neighbouring flows off the air,
 //  2. puts them back in a random order: a new flow grows a tree, and an ongoing one keeps its tree
 //     and slots and gets RBs anew,
@@ -27,10 +27,14 @@ struct Ongoing
     std::vector<int> widths; ///< Those that its senders may get, the best first.
 };
 
-/// The best trees found: those of the ongoing flows, then one for each demand, empty if refused.
+/**
+ * The best trees found: those of the ongoing flows, then one for each demand, empty if refused.
+ * `first` has a tree to begin with, or an empty one, for each of the first so many demands.
+ */
 std::vector<Tree> RuinAndRecreate(Air air,
                                   const std::vector<Ongoing>& ongoing,
                                   const std::vector<Demand>& demands,
+                                  const std::vector<Tree>& first,
                                   const Prices& prices,
                                   Random& random,
                                   Budget& budget);

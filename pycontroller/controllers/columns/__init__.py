@@ -1,0 +1,1 @@
+"""The parts of `cg`. Flows go by their place among the candidates that have a legal width."""
