@@ -1,14 +1,17 @@
 """From the master to a valid plan, in rounds.
 
-1. SCIP solves the master in integers, which chooses flows and their trees.
+1. SCIP solves the master in integers, which chooses flows and their trees. Noise on the profits
+   varies the choice, since sets of flows that the master values alike differ in how well they fit.
 2. The kernel finds RBs for those trees, and mends what does not fit by ruin and recreate. Flows
    that are on the air from the last round keep their trees to begin with.
 3. A chosen flow that stays out loses some of its profit, which gives its rivals a turn.
 4. Ruin and recreate goes on with all flows, and its trees become columns.
+5. A round that ends well below the best one is undone.
 """
 
 from __future__ import annotations
 
+import random
 from dataclasses import replace
 
 from pycontroller import kernel
@@ -20,14 +23,15 @@ from pycontroller.problem import Flow
 from pycontroller.problem.bitsets import around, bitset, members, rings
 from pycontroller.problem.frame_data import FrameData
 from pycontroller.problem.layout import Layout
-from pycontroller.problem.scoring import widths_for
+from pycontroller.problem.scoring import Prices, widths_for
 from pycontroller.problem.trees import depths_of
 
 _CHOSEN_SHARE = 0.6
 """Of a round's steps, those for step 2."""
 _FAILURE_FACTOR = 0.7
-_CARRIED_FACTOR = 1.03
-"""Favours the flows that are known to fit."""
+_PROFIT_NOISE = 0.5
+_LARGEST_LOSS = 0.5
+"""In admissions: how far below the best round the next one may begin."""
 
 
 class IntegerStep:
@@ -35,17 +39,14 @@ class IntegerStep:
         self._master, self._flows = master, routings.flows
         self._places = master.places
         self._profits = list(master.profits)
-        self._layout = routings.base
+        self._layout = self._best = routings.base
+        self._random = random.Random(0)
         self._seed = 0
 
     def round(self, steps: int) -> Layout:
-        carried = self._carried()
-        chosen = self._master.choose(
-            [
-                profit * (_CARRIED_FACTOR if place in carried else 1)
-                for place, profit in enumerate(self._profits)
-            ]
-        )
+        """The best valid layout so far, after one more round of so many of the kernel's steps."""
+        noisy = [profit * (1 + _PROFIT_NOISE * self._random.random()) for profit in self._profits]
+        chosen, carried = self._master.choose(noisy), self._carried()
         trees = {place: carried[place] for place, _ in chosen if place in carried}
         for place, senders in chosen:
             if place not in trees:
@@ -57,7 +58,12 @@ class IntegerStep:
         waiting = (p for p, profit in enumerate(self._profits) if profit and p not in carried)
         self._anneal(carried | dict.fromkeys(waiting, ()), int((1 - _CHOSEN_SHARE) * steps))
         self._master.add_trees(self._layout)
-        return self._layout
+        loss = self._best.objective - self._layout.objective
+        if loss < 0:
+            self._best = self._layout
+        elif loss > _LARGEST_LOSS * Prices.of(self._best.frame).admission:
+            self._layout = self._best
+        return self._best
 
     def _carried(self) -> dict[int, Transmissions]:
         """The new flows that are on the air. Parents come before their children."""
