@@ -3,6 +3,7 @@
 #include "d2d-ledger.h"
 
 #include "ns3/d2d-bits.h"
+#include "ns3/d2d-pdcp.h"
 #include "ns3/simulator.h"
 
 #include <algorithm>
@@ -101,6 +102,12 @@ Ledger::Ledger(const std::vector<FlowSpec>& flows, const Settings& settings)
     }
 }
 
+bool
+Ledger::InFlight::Stands(const std::optional<Blame>& blame) const
+{
+    return blame && !arrivals.count(blame->ue);
+}
+
 double
 Ledger::ToTraceTime(Time time) const
 {
@@ -174,7 +181,11 @@ Ledger::SetPresent(uint32_t ue, bool present)
             // A copy that was lost before keeps its cause, even if that was a release.
             const auto copy = packet.open.find(ue);
             const bool current = packet.forests == account.ends.size() && !account.forest.empty();
-            if (copy != packet.open.end() && !copy->second && current)
+            const bool resendable = !current && packet.forests > 0 &&
+                                    account.ends[packet.forests - 1] == Fate::REROUTED &&
+                                    Now() - packet.sent < MilliSeconds(PdcpEntity::HISTORY_MS);
+            if (copy != packet.open.end() && !packet.Stands(copy->second) &&
+                (current || resendable))
             {
                 copy->second = {Fate::ABSENT, ue};
             }
@@ -240,7 +251,10 @@ Ledger::BlameBelow(const Forest& forest, InFlight& packet, uint32_t ue, Blame bl
 {
     if (const auto copy = packet.open.find(ue); copy != packet.open.end())
     {
-        copy->second = blame;
+        // A UE that returns may be sent what it has missed, but is not owed it.
+        const auto& earlier = copy->second;
+        const bool missed = earlier && earlier->fate == Fate::ABSENT && earlier->ue == ue;
+        copy->second = missed ? earlier : blame;
     }
     if (const auto node = forest.find(ue); node != forest.end())
     {
@@ -275,9 +289,10 @@ Ledger::CrossCell(bool arrived, Direction direction, uint32_t ue, const CellPack
     else if (direction == Direction::UPLINK)
     {
         packet->viaCell = true;
+        const bool again = packet->arrivals.count(NETWORK);
         for (auto& [destination, blame] : packet->open)
         {
-            if (FindRoot(account.forest, destination) != account.source)
+            if (!again && FindRoot(account.forest, destination) != account.source)
             {
                 blame = {Fate::CELL_UPLINK, NETWORK};
             }
@@ -440,7 +455,12 @@ Ledger::ClosePacket(PacketId id)
     while (!packet.open.empty())
     {
         const auto [ue, blame] = *packet.open.begin();
-        const auto fate = blame && !packet.arrivals.count(blame->ue) ? blame->fate : leftOver;
+        std::optional<Fate> fate = packet.Stands(blame) ? blame->fate : leftOver;
+        // Sending the packet again through the cell has put that way's blame over the radio's.
+        for (const auto& [hop, failure] : packet.failures)
+        {
+            fate = hop.second == ue && !packet.Stands(blame) ? failure : fate;
+        }
         if (!fate)
         {
             Contradict(id, "vanished from a tree that drained");

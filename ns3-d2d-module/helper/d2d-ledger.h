@@ -144,6 +144,9 @@ class Ledger
         std::map<uint32_t, std::pair<Time, bool>>
             arrivals;                 //!< by UE: when, and whether from the cell
         std::map<Hop, Fate> failures; //!< on the hops that it has not crossed
+
+        /// @return whether there is a @p blame, and it still counts
+        bool Stands(const std::optional<Blame>& blame) const;
     };
 
     /// One flow.

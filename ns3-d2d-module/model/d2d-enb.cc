@@ -434,7 +434,7 @@ Enb::Advance(uint32_t ue, const FlowSignal& signal)
     else if (signal.kind == FlowSignal::SETUP_COMPLETE)
     {
         context.bearers->Confirm(ue, signal);
-        if (context.changing && !context.bearers->IsUnconfirmed())
+        if (context.changing && !context.bearers->IsUnconfirmed(m_topology))
         {
             Commit(context);
         }
@@ -614,7 +614,7 @@ Enb::Reroute(Context& context, const Frame& frame, std::vector<Transmission> tra
         context.patience = Simulator::Schedule(MilliSeconds(PdcpEntity::HISTORY_MS / 2),
                                                [this, id = flow.id] { Commit(m_flows.at(id)); });
     }
-    if (!context.bearers->IsUnconfirmed())
+    if (!context.bearers->IsUnconfirmed(m_topology))
     {
         Commit(context);
     }

@@ -126,19 +126,46 @@ FlowBearers::Confirm(uint32_t ue, const FlowSignal& signal)
     {
         Member& member = it->second;
         member.unconfirmed &= signal.step != member.setup.step;
+        member.expected = signal.sn;
+        // A relay that has had no packet yet would ask for all that its next parent keeps.
+        if (const auto newcomer = m_newcomers.find(ue); newcomer != m_newcomers.end())
+        {
+            const uint16_t firstSn = newcomer->second.firstSn.value_or(signal.sn);
+            member.expected = IsBefore(signal.sn, firstSn) ? firstSn : signal.sn;
+        }
         if (member.moved)
         {
-            KeepEarlier(member.lacking, signal.sn);
+            KeepEarlier(member.lacking, member.expected);
         }
     }
 }
 
 bool
-FlowBearers::IsUnconfirmed() const
+FlowBearers::IsUnconfirmed(const Topology& topology) const
 {
-    return std::any_of(m_members.begin(), m_members.end(), [](const auto& entry) {
-        return entry.second.unconfirmed;
+    return std::any_of(m_members.begin(), m_members.end(), [&topology](const auto& entry) {
+        return entry.second.unconfirmed && !topology.IsHidden(entry.first);
     });
+}
+
+bool
+FlowBearers::IsNewRelay(uint32_t ue) const
+{
+    const auto& destinations = m_flow.destinations;
+    return ue != m_flow.source && !m_committed.count(ue) &&
+           !std::count(destinations.begin(), destinations.end(), ue);
+}
+
+std::optional<uint16_t>
+FlowBearers::FindExpectedBelow(uint32_t ue)
+{
+    std::optional<uint16_t> first;
+    for (const uint32_t child : m_forest.at(ue).children)
+    {
+        KeepEarlier(first,
+                    IsNewRelay(child) ? FindExpectedBelow(child) : m_members[child].expected);
+    }
+    return first;
 }
 
 std::optional<uint16_t>
@@ -170,14 +197,16 @@ FlowBearers::Commit(std::optional<uint16_t> endSn)
 {
     for (auto it = m_newcomers.begin(); it != m_newcomers.end();)
     {
-        const bool settled = Now() - it->second > MilliSeconds(PdcpEntity::HISTORY_MS);
+        const bool settled = Now() - it->second.since > MilliSeconds(PdcpEntity::HISTORY_MS);
         it = settled ? m_newcomers.erase(it) : std::next(it);
     }
     for (const auto& [ue, node] : m_forest)
     {
-        if (!m_committed.empty() && !m_committed.count(ue))
+        const auto firstSn = IsNewRelay(ue) ? FindExpectedBelow(ue) : std::nullopt;
+        // A flow's first relays miss nothing, unless it has come from the cell.
+        if (IsNewRelay(ue) && (!m_committed.empty() || firstSn.value_or(0) != 0))
         {
-            m_newcomers[ue] = Now();
+            m_newcomers[ue] = {Now(), firstSn};
         }
     }
     ResendBelow(m_flow.source);
@@ -198,7 +227,7 @@ FlowBearers::Commit(std::optional<uint16_t> endSn)
     m_committed = m_forest;
     for (auto it = m_members.begin(); it != m_members.end();)
     {
-        it->second = Member{it->second.setup, false, false, {}};
+        it->second = Member{it->second.setup, false, false, {}, {}};
         const bool idle = it->second.setup.rxGroup == 0 && it->second.setup.txGroups.empty();
         it = idle ? m_members.erase(it) : std::next(it);
     }

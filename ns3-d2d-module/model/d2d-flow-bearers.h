@@ -4,6 +4,7 @@
 #define D2D_FLOW_BEARERS_H
 
 #include "d2d-messages.h"
+#include "d2d-topology.h"
 #include "d2d-tree.h"
 
 #include <functional>
@@ -46,8 +47,8 @@ class FlowBearers
     bool Change(int64_t period, uint32_t& lastGroup);
     /// Take the confirmation @p signal of @p ue.
     void Confirm(uint32_t ue, const FlowSignal& signal);
-    /// @return whether a UE has yet to confirm its part
-    bool IsUnconfirmed() const;
+    /// @return whether a UE has yet to confirm its part. One that @p topology hides never will
+    bool IsUnconfirmed(const Topology& topology) const;
     /// Complete the changes so far: have the packets sent again that new children lack.
     /// @param endSn follows the flow's last packet, if it has ended
     void Commit(std::optional<uint16_t> endSn);
@@ -68,29 +69,41 @@ class FlowBearers
     /// A UE that has bearers, or has had them since the last commit.
     struct Member
     {
-        BearerSetup setup;               //!< the last that it was sent
-        bool unconfirmed{false};         //!< whether its answer to that is awaited
-        bool moved{false};               //!< whether it has lost a sidelink parent
-        std::optional<uint16_t> lacking; //!< the first packet that it then lacked
+        BearerSetup setup;                //!< the last that it was sent
+        bool unconfirmed{false};          //!< whether its answer to that is awaited
+        bool moved{false};                //!< whether it has lost a sidelink parent
+        std::optional<uint16_t> lacking;  //!< the first packet that it then lacked
+        std::optional<uint16_t> expected; //!< the next packet, by its last answer
+    };
+
+    /// A UE that joined so lately as to lack kept packets.
+    struct Newcomer
+    {
+        Time since;                      //!< when it joined
+        std::optional<uint16_t> firstSn; //!< no UE below it needed an earlier packet then
     };
 
     /// @return each UE's part, with groups that stand kept and new ones taken after @p lastGroup
     std::map<uint32_t, BearerSetup> AssignParts(uint32_t& lastGroup);
+    /// @return whether @p ue is a relay that has had no part before this change
+    bool IsNewRelay(uint32_t ue) const;
+    /// @return the first packet that the UEs below the new relay @p ue expect
+    std::optional<uint16_t> FindExpectedBelow(uint32_t ue);
     /// Have @p ue and those below it resend. @return the first packet that it needs sent again
     std::optional<uint16_t> ResendBelow(uint32_t ue);
     /// Ask @p ue to drain, if it is a sender.
     void AskToDrain(uint32_t ue);
 
-    const Flow& m_flow;                   //!< has the transmissions
-    uint32_t m_address;                   //!< the IPv4 multicast group
-    Tell m_tell;                          //!< reaches the UEs
-    Forest m_forest;                      //!< of the latest change
-    Forest m_committed;                   //!< of the latest commit
-    std::map<uint32_t, Member> m_members; //!< by UE
-    std::map<uint32_t, Time> m_newcomers; //!< UEs that joined so lately as to lack kept packets
-    uint16_t m_step{0};                   //!< counts changes and drains
-    uint16_t m_endSn{0};                  //!< of the drain under way
-    std::set<uint32_t> m_draining;        //!< senders yet to report in it
+    const Flow& m_flow;                       //!< has the transmissions
+    uint32_t m_address;                       //!< the IPv4 multicast group
+    Tell m_tell;                              //!< reaches the UEs
+    Forest m_forest;                          //!< of the latest change
+    Forest m_committed;                       //!< of the latest commit
+    std::map<uint32_t, Member> m_members;     //!< by UE
+    std::map<uint32_t, Newcomer> m_newcomers; //!< by UE
+    uint16_t m_step{0};                       //!< counts changes and drains
+    uint16_t m_endSn{0};                      //!< of the drain under way
+    std::set<uint32_t> m_draining;            //!< senders yet to report in it
 };
 
 } // namespace ns3::d2d

@@ -49,6 +49,12 @@ Topology::HasUe(uint32_t ue) const
     return ue < m_ues;
 }
 
+bool
+Topology::IsHidden(uint32_t ue) const
+{
+    return m_hidden.count(ue) > 0;
+}
+
 void
 Topology::Hide(uint32_t ue)
 {

@@ -27,6 +27,8 @@ class Topology
     void Update(uint32_t ue, const MeasurementReport& report, const ReportScale& scale);
     /// Forget what @p ue has reported, and until Show hide what others report of it.
     void Hide(uint32_t ue);
+    /// @return whether @p ue is hidden
+    bool IsHidden(uint32_t ue) const;
     /// Take reports from @p ue again.
     void Show(uint32_t ue);
     /// @return whether the cell has a UE of this number

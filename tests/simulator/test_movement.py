@@ -133,6 +133,22 @@ def test_a_ue_that_returns_between_two_decisions_is_no_dead_node(tmp_path, away)
     assert set(result.copies_lost) <= {"absent", "released"}
 
 
+def test_a_change_does_not_wait_for_a_child_that_has_left(tmp_path):
+    # UE 2 leaves at 1 s. In the same frame UE 1 gets a new parent, which must send again.
+    def transmissions(frame):
+        if frame.graph.has_edge(0, 2):
+            return [Transmission(0, 0, [1, 2], range(8), 0, 6)]
+        return [
+            Transmission(0, 0, [3], range(8), 0, 6),
+            Transmission(0, 3, [1], range(8, 16), 0, 6),
+        ]
+
+    trace = standing((0, 0, 3), (100, 0, 3), (200, 0, 1), (300, 0, 3))
+    flows, settings = [flow(0, [1, 2], duration=2)], {"mode": "hybrid", "cell": "ideal"}
+    _, packets, *_ = run(tmp_path, trace, flows, scheduled(transmissions), **settings)
+    assert (packets[packets.destination == 1].delay_ms < 250).all()
+
+
 def mending(controller):
     """Gives up the flows whose transmissions the movement has broken."""
 

@@ -285,6 +285,25 @@ def test_a_relay_that_has_just_joined_gets_what_its_new_child_lacks(first):
     assert result.copies_delivered == 30
 
 
+@pytest.mark.parametrize("before", ["sidelink", "cell"])
+def test_a_relay_that_moves_before_its_first_packet_asks_for_no_old_ones(before):
+    def path(*ues):
+        return [
+            Transmission(0, parent, [child], range(8 * (n % 2), 8 * (n % 2) + 8), 3 * n, 3)
+            for n, (parent, child) in enumerate(pairwise(ues))
+        ]
+
+    def transmissions(frame):
+        if frame.index < 50:
+            return path(0, 1, 2, 5) if before == "sidelink" else []
+        return path(0, 1, 3, 5) if frame.index == 50 else path(0, 4, 3, 5)
+
+    # A second's packets that are sent again would delay all later ones by nearly that second.
+    settings = {"mode": "hybrid", "cell": "ideal", "deadline_ms": 500}
+    scenario = Scenario(ues=row(6, 20), flows=[flow(0, [5], duration=4)], **settings)
+    assert simulate(scenario, scheduled(transmissions)).on_time_ratio == 1
+
+
 def test_the_order_of_the_transmissions_is_no_change():
     sent = [Transmission(0, 0, [1], [8], 0, 6), Transmission(0, 0, [2], [0], 0, 6)]
     scenario = chain(2, ues=row(3, 100), flows=[thin(0, [1, 2])])
