@@ -55,7 +55,10 @@ def draw(stem: Path, series: dict[str, Runs]) -> None:
             axes.set_ylim(*((None, 1.005) if key.endswith("ratio") else (0, None)))
         axes.legend()
         seeds = min(len(each) for runs in series.values() for each in runs.values())
-        note = f"Real cell, scheduler {SCENARIO.scheduler}. Means of {seeds} seeds, 95% intervals."
+        note = (
+            f"Real cell, scheduler {SCENARIO.scheduler}. Means of {seeds} seeds with 95% "
+            "intervals, shifted slightly sideways."
+        )
         figure.supxlabel(note, fontsize=7)
 
 
@@ -95,6 +98,8 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--draw-only", action="store_true", help="use the runs that are there")
     args = parser.parse_args()
+    if args.seeds < 2:
+        parser.error("an interval needs two seeds")
     series: dict[str, Runs] = {}
     for name in SERIES:
         if not args.draw_only:
@@ -110,7 +115,10 @@ def main() -> None:
         done = load_sweep(args.out / name)
         if done.failures:
             raise SystemExit(f"runs have failed: see {args.out / name / 'failures.csv'}")
-        for run in sorted(done.runs, key=lambda run: run["flow_rate"]):
+        runs = [run for run in done.runs if run["seed"] <= args.seeds]
+        if len(runs) != args.seeds * len(FLOW_RATES):
+            raise SystemExit(f"{args.out / name} lacks runs; leave out --draw-only")
+        for run in sorted(runs, key=lambda run: run["flow_rate"]):
             series.setdefault(name, {}).setdefault(run["flow_rate"], {})[run["seed"]] = run
     draw(args.out / "offloading", series)
     print_differences(series, "on_time_ratio", 3)

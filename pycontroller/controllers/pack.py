@@ -86,6 +86,9 @@ class Pack:
         live = [self._live(frame, f, in_force[f.id], f.id not in unstarted) for f in flows]
         channel, masks = kernel_channel(frame), [1 << slot for slot in range(SLOTS)]
         air = kernel.Air(channel, frame.radio.rbs, masks, exclusive=not self.share_ues)
+        too_fast = {flow.id for flow in frame.on_cell} - {flow.id for flow in flows}
+        for flow_id in too_fast if self.avoid_uplink else ():
+            air.reserve(frame.flow(flow_id).source)
         rules = kernel.PackingRules(
             cell_feeds=frame.has_cell and self.feed_clusters,
             avoid_uplink=frame.has_cell and self.avoid_uplink,

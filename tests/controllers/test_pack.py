@@ -11,6 +11,7 @@ import pytest
 from pycontroller import Frame, Schedule, Transmission
 from pycontroller.controllers import Pack
 from pycontroller.problem import Flow, Radio, ScheduledFlow
+from pycontroller.problem.mcs import block_bytes
 from support.frames import GAIN_AT_0_DB_SNR, chain, gains, load, stored
 from support.schedules import breaks_the_radios_rules
 
@@ -96,8 +97,8 @@ def test_the_mcs_follows_the_link():
         sent = decide(chain(2, snr_db), controller, waiting=[flow(0, 0, [1])], has_cell=True)
         return [each.mcs for each in sent.transmissions]
 
-    # 102 kbps are 1,161 bytes a cycle. 16 blocks are the fewest: 8 × 149, or 4 × 293, or 2 × 613.
-    assert mcs(30) in ([26], [27])
+    # 110 kbps are 1,252 bytes a cycle. 16 blocks are the fewest: 8 × 177, 4 × 365 or 2 × 637.
+    assert mcs(30) in ([27], [28])
     # With 1 dB to spare, 5 dB allow MCS 15 at most: it needs 6 - 1.13 - 0.89 = 3.98 dB.
     assert 0 < mcs(5)[0] <= 15
     assert (mcs(30, Pack(adapt_mcs=False)), mcs(5, Pack(adapt_mcs=False))) == ([20], [])
@@ -112,9 +113,10 @@ def test_bytes_count_and_not_flows():
     assert {each.flow for each in sent} == {5, 6}
 
 
-def test_a_ue_that_sends_uplink_is_left_out():
-    gain_db = gains(5, {(1, 2): 20, (1, 3): 20})
-    frame = {"waiting": [flow(0, 0, [1, 2, 3])], "on_cell": [flow(1, 3, [4])], "has_cell": True}
+@pytest.mark.parametrize("kbps", [100, 50_000])
+def test_a_ue_that_sends_uplink_is_left_out(kbps):
+    gain_db, uplink = gains(5, {(1, 2): 20, (1, 3): 20}), flow(1, 3, [4], kbps)
+    frame = {"waiting": [flow(0, 0, [1, 2, 3])], "on_cell": [uplink], "has_cell": True}
     assert links(decide(gain_db, **frame)) in ({(1, 2)}, {(2, 1)})
     assert len(links(decide(gain_db, Pack(avoid_uplink=False), **frame))) == 2
 
@@ -128,12 +130,12 @@ def test_a_source_does_not_send_on_the_sidelink_and_the_uplink():
 @pytest.mark.parametrize(("children", "left"), [([2, 3], {(1, 2)}), ([3], {(1, 3)})])
 def test_a_child_that_starts_to_send_uplink_goes_unless_the_flow_would(children, left):
     gain_db = gains(5, {(1, child): 20 for child in children})
-    old = running(flow(0, 0, [1, *children]), Transmission(0, 1, children, range(8), 0, 2, 27))
+    old = running(flow(0, 0, [1, *children]), Transmission(0, 1, children, range(8), 0, 2, 28))
     assert links(decide(gain_db, scheduled=[old], on_cell=[flow(1, 3, [4])], has_cell=True)) == left
 
 
 def test_a_flow_that_has_ended_is_left_alone():
-    sent = Transmission(0, 1, (2,), tuple(range(8)), 7, 2, 27)
+    sent = Transmission(0, 1, (2,), tuple(range(8)), 7, 2, 28)
     gain_db, base = gains(4, {(1, 2): 20, (1, 3): 20}), flow(0, 0, [1, 2, 3])
     ended = decide(gain_db, scheduled=[running(base, sent, ended=True)], has_cell=True)
     assert ended.transmissions == (sent,)
@@ -153,6 +155,35 @@ def test_a_link_is_replaced_while_it_still_works(snr_db, tree):
     gain_db = gains(3, {(0, 1): 20, (1, 2): 20, (0, 2): snr_db})
     old = running(flow(0, 0, [2]), Transmission(0, 0, [2], range(8), 0, 3, 20))
     assert links(decide(gain_db, Pack(adapt_mcs=False), scheduled=[old])) == tree
+
+
+def test_without_a_cell_a_tree_is_at_most_one_hop_taller_than_it_must_be():
+    # Only the direct link is too weak for this SINR. The detour has `hops` hops.
+    def carried(hops):
+        snr_db = {(n, n + 1): 30 for n in range(hops)} | {(0, hops): 10.5}
+        radio, waiting = replace(RADIO, sinr_db=12), [flow(0, 0, range(1, hops + 1), 25)]
+        return len(
+            links(decide(gains(hops + 1, snr_db), Pack(adapt_mcs=False), radio, waiting=waiting))
+        )
+
+    # The breadth-first trees have 1, 2 and 2 hops.
+    assert [carried(hops) for hops in (2, 3, 4)] == [2, 3, 0]
+
+
+def test_links_do_not_change_for_a_small_gain():
+    # One transmission from UE 2 would do for these two, and UE 6 keeps the search going.
+    gain_db = gains(7, {(1, 2): 20, (2, 5): 20, (2, 3): 20})
+    first = Transmission(0, 1, [2], range(8), 0, 3, 21)
+    second = Transmission(0, 2, [3, 5], range(8, 16), 0, 3, 21)
+    old = running(flow(0, 0, [1, 2, 3, 5, 6]), first, second)
+    assert links(decide(gain_db, scheduled=[old], has_cell=True)) == {(1, 2), (2, 3), (2, 5)}
+
+
+@pytest.mark.parametrize("half", [0, 1])
+def test_a_sender_that_needs_other_blocks_stays_in_its_half(half):
+    old = running(flow(0, 0, [1]), Transmission(0, 0, [1], range(8 * half, 8 * half + 8), 0, 2, 28))
+    (new,) = decide(chain(2, 8), scheduled=[old]).transmissions
+    assert (new.slots[0] // 8, new.mcs < 28) == (half, True)
 
 
 def random_gains(places):
@@ -183,7 +214,14 @@ def test_schedules_stay_valid_while_flows_come_and_ues_move(seed):
         roles = {(ue, each.flow) for each in sent for ue in (each.sender, *each.children)}
         assert pack.share_ues or len(roles) == len(dict(roles))
         parents = {(each.flow, ue): each.sender for each in sent for ue in each.children}
-        for (flow_id, ue), _ in parents.items():
+        halves = {(each.flow, each.sender): each.slots[0] // 8 for each in sent}
+        for key, parent in parents.items():
+            assert halves.get(key) != halves[key[0], parent]
+        for each in sent:
+            packets = frame.flow(each.flow).kbps / 25
+            room = len(each.slots) * (block_bytes(each.mcs, each.count) - 8) / 284.5
+            assert room >= max(1.1 * packets, math.ceil(packets))
+        for flow_id, ue in parents:
             for _ in range(3):
                 ue = parents.get((flow_id, ue), ue)
             assert (flow_id, ue) not in parents

@@ -1,10 +1,11 @@
 """`pack` on the air."""
 
+import pandas as pd
 import pytest
 
 from pycontroller import Scenario, simulate
 from pycontroller.controllers import Fast, Pack
-from support.rows import assert_balanced, flow
+from support.rows import assert_balanced, chain, flow
 
 
 @pytest.mark.parametrize(("mode", "factor"), [("hybrid", 2.5), ("d2d", 1.4)])
@@ -18,6 +19,13 @@ def test_it_carries_more_than_the_papers_rules_allow_and_loses_nothing(mode, fac
     assert mode == "d2d" or max(record.wait_ms for record in packed.flow_records) <= 40
 
 
+@pytest.mark.parametrize(("kbps", "packet_bytes"), [(2, 250), (30, 250), (25, 1472)])
+def test_a_hop_takes_a_frame_whatever_the_packets(kbps, packet_bytes):
+    scenario = chain(3, flows=[flow(0, [3], kbps=kbps, duration=3)], packet_bytes=packet_bytes)
+    # A cycle's wait, then two relays, and the last one's frame.
+    assert simulate(scenario.replace(deadline_ms=80 + 2 * 40 + 40), Pack()).on_time_ratio == 1
+
+
 def test_a_destination_that_walks_off_gets_a_relay_and_misses_nothing(tmp_path):
     # It goes from 300 m to 780 m from the source. No MCS reaches that far, but UE 1 does.
     trace = tmp_path / "walk.csv"
@@ -26,6 +34,16 @@ def test_a_destination_that_walks_off_gets_a_relay_and_misses_nothing(tmp_path):
     (record,) = simulate(scenario, Pack(effort=0.1)).flow_records
     assert [set(tree) for _, tree in record.trees] == [{(0, 2)}, {(0, 1), (1, 2)}]
     assert (record.kept, record.delivered) == (True, 390)
+
+
+def test_a_copy_that_fading_costs_is_not_put_down_to_a_change(tmp_path):
+    scenario = Scenario(fading="rayleigh", seed=4, duration=2, mode="hybrid", cell="ideal")
+    simulate(scenario, Pack(effort=0.3), traces=["packets", "hops"], trace_dir=tmp_path)
+    copies, hops = (pd.read_csv(tmp_path / name) for name in ("packets.csv", "hops.csv"))
+    failed = hops[hops.fate != "delivered"].rename(columns={"child": "destination"})
+    both = copies.merge(failed, on=["flow", "sequence", "destination"], suffixes=("", "_hop"))
+    assert len(both) > 50
+    assert not ((both.fate == "rerouted") & (both.fate_hop != "rerouted")).any()
 
 
 def test_a_flow_stays_in_the_frame_as_ended_while_it_drains():

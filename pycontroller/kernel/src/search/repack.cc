@@ -118,7 +118,7 @@ Search::Search(Air air,
     }
 }
 
-/// Unless that would release the flow, or it has ended and is over before a change could help.
+/// Unless that would release the flow.
 void
 Search::LeaveReservedUes(int flow)
 {
@@ -128,7 +128,7 @@ Search::LeaveReservedUes(int flow)
     {
         const bool isClear =
             isUsable(sender) && std::all_of(children.begin(), children.end(), isUsable);
-        if (!isClear && !forest.Flow().hasEnded)
+        if (!isClear && !IsFixed(flow))
         {
             Lift(flow, sender);
         }
@@ -160,6 +160,7 @@ Search::Conclude(bool keep)
     m_budget.Spend(m_air.TakeSteps() + 100);
 }
 
+/// A flow that has ended is over before a change could help it.
 bool
 Search::IsFixed(int flow) const
 {
