@@ -60,10 +60,10 @@ def disc_frame(seed: int, ues: int, radius_m: float, ongoing: int, waiting: int)
     return replace(frame, waiting=tuple(flow(ongoing + n) for n in range(waiting)))
 
 
-def crowd_frame(seed: int) -> Frame:
+def crowd_frame(seed: int, size: tuple[int, int] | None = None) -> Frame:
     """A square hall with many small local flows. Lengths are in link ranges."""
     rng = random.Random(f"crowd {seed}")
-    ues, count = CROWD_SIZES[seed % len(CROWD_SIZES)]
+    ues, count = size or CROWD_SIZES[seed % len(CROWD_SIZES)]
     side = math.sqrt(ues * math.pi / CROWD_NEIGHBOURS)
     places = np.array([complex(rng.uniform(0, side), rng.uniform(0, side)) for _ in range(ues)])
     distance = np.abs(places[:, None] - places)
@@ -93,7 +93,7 @@ def describe(frame: Frame, plan: Plan, seconds: float = 0) -> Record:
     return {"objective": frame.objective(plan), "bound": plan.bound, "proven": proven, "s": seconds}
 
 
-def decide(make: Callable[[], Callable[[Frame], Plan]], frame: Frame) -> Record:
+def decide(make: Callable[[], Callable[[Frame], Any]], frame: Frame) -> Record:
     """From the gains to the plan, with nothing cached."""
     gain_db = frame.gain_db.copy()
     start = time.process_time()
