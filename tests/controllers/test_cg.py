@@ -5,6 +5,7 @@ import os
 import random
 import signal
 from dataclasses import replace
+from itertools import count
 
 import numpy as np
 import pyscipopt
@@ -177,6 +178,25 @@ def test_the_bound_does_not_rest_on_the_lp_being_right(monkeypatch):
     for frame in frames:
         best = Fast()(frame).objective
         assert min(generated(frame, search_alone=False)[0] for _ in range(3)) >= best - 1e-9
+
+
+@pytest.mark.parametrize("solves", [0, 3])
+def test_an_lp_solver_that_fails_leaves_a_plan_and_a_looser_bound(solves, monkeypatch):
+    frame, calls = hall(1, ues=120, flows=14), count()
+    whole = Cg(effort=0.2)(frame)
+
+    class Failing(pyscipopt.LP):
+        def solve(self):
+            if next(calls) >= solves:
+                raise Exception("SCIP: error in LP solver!")
+            return super().solve()
+
+    monkeypatch.setattr(pyscipopt, "LP", Failing)
+    plan = Cg(effort=0.2)(frame)
+    frame.check(plan)
+    assert plan.objective >= Fast()(frame).objective
+    assert plan.bound > whole.bound
+    assert plan.status == "feasible"
 
 
 def test_a_simplex_method_that_is_cut_short_still_gives_a_bound(monkeypatch):

@@ -124,18 +124,31 @@ class Master:
         self._add_entries(entries, row.limit)
         self.rows.append(row)
 
-    def solve(self) -> tuple[list[float], list[float], Duals]:
-        """The LP's x, the values of its columns, and its duals, optimal while the budget lasts."""
-        lp, flows = self._lp, self._flows
+    def _simplex(self) -> tuple[list[float], list[float]]:
+        """The LP's values and duals. They are all 0 if the solver fails, which ends the generation.
+
+        It can fail where the weights lie about as far apart as its tolerance.
+        """
+        lp = self._lp
         size = lp.nrows() + lp.ncols()
         self._budget.count_pass(size)
         while True:
-            lp.solve()
+            try:
+                lp.solve()
+            except Exception as error:
+                # PySCIPOpt has no class of its own for this.
+                if "error in LP solver" not in str(error):
+                    raise
+                return [0.0] * lp.ncols(), [0.0] * lp.nrows()
             self._budget.count_simplex(lp.getNIterations(), size)
             if lp.getNIterations() < _ITERATIONS_PER_CALL or self._budget.is_spent:
-                break
-        values = lp.getPrimal()
-        duals = [dual if 0 < dual < lp.infinity() else 0.0 for dual in lp.getDual()]
+                return lp.getPrimal(), lp.getDual()
+
+    def solve(self) -> tuple[list[float], list[float], Duals]:
+        """The LP's x, the values of its columns, and its duals, optimal while the budget lasts."""
+        flows = self._flows
+        values, duals = self._simplex()
+        duals = [dual if 0 < dual < self._lp.infinity() else 0.0 for dual in duals]
         earnings = duals[flows : 2 * flows]
         for row, dual in zip(self.rows, duals[2 * flows :], strict=True):
             for place in row.excesses:
