@@ -14,7 +14,8 @@ namespace ns3::d2d
  * each signal for each listener takes most of a run's time.
  *
  * No result changes, if the channel has no propagation delay and its loss model draws no random
- * numbers. It does nothing in an ns-3 that has no SpectrumTransmitFilter.
+ * numbers. Only the rounding of a moving UE's position may, since ns-3 adds to it at each query.
+ * It does nothing in an ns-3 that has no SpectrumTransmitFilter.
  */
 void FilterSignals(Ptr<SpectrumChannel> channel);
 
