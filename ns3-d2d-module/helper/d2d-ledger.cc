@@ -459,7 +459,7 @@ Ledger::ClosePacket(PacketId id)
         // Sending the packet again through the cell has put that way's blame over the radio's.
         for (const auto& [hop, failure] : packet.failures)
         {
-            fate = hop.second == ue && !packet.Stands(blame) ? failure : fate;
+            fate = hop.second == ue && !packet.Stands(blame) && !packet.cutOff ? failure : fate;
         }
         if (!fate)
         {

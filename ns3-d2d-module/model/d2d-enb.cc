@@ -211,6 +211,10 @@ Enb::Lose(uint32_t ue, bool gone)
         {
             TurnAway(context, FlowState::LEAVING, Verdict::RELEASED);
         }
+        else if (context.changing && !context.bearers->IsUnconfirmed(m_topology))
+        {
+            Commit(context);
+        }
         if (orphaned)
         {
             m_flows.erase(id);

@@ -128,10 +128,11 @@ FlowBearers::Confirm(uint32_t ue, const FlowSignal& signal)
         member.unconfirmed &= signal.step != member.setup.step;
         member.expected = signal.sn;
         // A relay that has had no packet yet would ask for all that its next parent keeps.
+        ForgetSettled();
         if (const auto newcomer = m_newcomers.find(ue); newcomer != m_newcomers.end())
         {
             const uint16_t firstSn = newcomer->second.firstSn.value_or(signal.sn);
-            member.expected = IsBefore(signal.sn, firstSn) ? firstSn : signal.sn;
+            member.expected = signal.sn == 0 || IsBefore(signal.sn, firstSn) ? firstSn : signal.sn;
         }
         if (member.moved)
         {
@@ -193,13 +194,19 @@ FlowBearers::ResendBelow(uint32_t ue)
 }
 
 void
-FlowBearers::Commit(std::optional<uint16_t> endSn)
+FlowBearers::ForgetSettled()
 {
     for (auto it = m_newcomers.begin(); it != m_newcomers.end();)
     {
         const bool settled = Now() - it->second.since > MilliSeconds(PdcpEntity::HISTORY_MS);
         it = settled ? m_newcomers.erase(it) : std::next(it);
     }
+}
+
+void
+FlowBearers::Commit(std::optional<uint16_t> endSn)
+{
+    ForgetSettled();
     for (const auto& [ue, node] : m_forest)
     {
         const auto firstSn = IsNewRelay(ue) ? FindExpectedBelow(ue) : std::nullopt;
@@ -285,6 +292,7 @@ FlowBearers::Release()
     m_draining.clear();
     m_forest.clear();
     m_committed.clear();
+    m_newcomers.clear();
 }
 
 const Forest&

@@ -85,6 +85,8 @@ class FlowBearers
 
     /// @return each UE's part, with groups that stand kept and new ones taken after @p lastGroup
     std::map<uint32_t, BearerSetup> AssignParts(uint32_t& lastGroup);
+    /// Drop the newcomers that have been members for as long as packets are kept.
+    void ForgetSettled();
     /// @return whether @p ue is a relay that has had no part before this change
     bool IsNewRelay(uint32_t ue) const;
     /// @return the first packet that the UEs below the new relay @p ue expect

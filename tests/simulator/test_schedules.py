@@ -285,14 +285,27 @@ def test_a_relay_that_has_just_joined_gets_what_its_new_child_lacks(first):
     assert result.copies_delivered == 30
 
 
+def path(*ues):
+    return [
+        Transmission(0, parent, [child], range(8 * (n % 2), 8 * (n % 2) + 8), 4 * n, 4)
+        for n, (parent, child) in enumerate(pairwise(ues))
+    ]
+
+
+@pytest.mark.parametrize("joins", [50, 3400])
+def test_a_relay_moves_without_loss_when_the_numbers_are_past_half_their_range(joins):
+    def transmissions(frame):
+        relays = (1, 2) if frame.index < joins else (1, 3) if frame.index <= 3400 else (4, 3)
+        return path(0, *relays, 5)
+
+    # 10 packets a frame make 34,000.
+    flows = [flow(0, [5], duration=137, kbps=24)]
+    scenario = Scenario(ues=row(6, 20), flows=flows, packet_bytes=12)
+    assert simulate(scenario, scheduled(transmissions)).delivery_ratio == 1
+
+
 @pytest.mark.parametrize("before", ["sidelink", "cell"])
 def test_a_relay_that_moves_before_its_first_packet_asks_for_no_old_ones(before):
-    def path(*ues):
-        return [
-            Transmission(0, parent, [child], range(8 * (n % 2), 8 * (n % 2) + 8), 3 * n, 3)
-            for n, (parent, child) in enumerate(pairwise(ues))
-        ]
-
     def transmissions(frame):
         if frame.index < 50:
             return path(0, 1, 2, 5) if before == "sidelink" else []
