@@ -409,6 +409,19 @@ Enb::Expire(uint32_t flow)
 }
 
 void
+Enb::LimitDrain(uint32_t flow)
+{
+    // A sender cannot drain while a congested cell is still feeding it.
+    const Time fed = m_userPlane ? m_userPlane->GetLastDelivery(flow) : Time();
+    if (const Time left = fed + m_drainLimit - Now(); left.IsStrictlyPositive())
+    {
+        Simulator::Schedule(left, &Enb::LimitDrain, this, flow);
+        return;
+    }
+    EndDrain(flow);
+}
+
+void
 Enb::EndDrain(uint32_t flow)
 {
     const auto it = m_flows.find(flow);
@@ -458,7 +471,20 @@ Enb::Commit(Context& context)
     Steer(context,
           scheduled ? Verdict::ADMITTED : Verdict::RELEASED,
           GetCellFed(context.bearers->GetForest(), context.flow.source));
-    context.bearers->Commit(context.endSn);
+    // Sending to all that the cell feeds would add to the congestion that made the gap long.
+    const Flow& flow = context.flow;
+    std::set<uint32_t> lacking;
+    uint16_t firstSn = 0;
+    for (const auto& [ue, sn] : context.bearers->Commit(context.endSn))
+    {
+        firstSn = lacking.empty() || IsBefore(sn, firstSn) ? sn : firstSn;
+        lacking.insert(ue);
+    }
+    if (m_userPlane && !lacking.empty())
+    {
+        const uint16_t feed = m_userPlane->AddFeed(flow.id, lacking, flow.destinations);
+        Tell(flow.source, Resend{flow.id, 0, firstSn, feed});
+    }
     WindUp(context);
 }
 
@@ -473,7 +499,7 @@ Enb::WindUp(Context& context)
     if (context.flow.state == FlowState::SCHEDULED)
     {
         context.bearers->Drain(*context.endSn);
-        Simulator::Schedule(m_drainLimit, &Enb::EndDrain, this, id);
+        Simulator::Schedule(m_drainLimit, &Enb::LimitDrain, this, id);
     }
     else if (context.verdict)
     {

@@ -105,6 +105,8 @@ class Enb : public Object
     void Commit(Context& context);
     /// Drain or forget a flow, if it has ended and no change is under way.
     void WindUp(Context& context);
+    /// End the drain of @p flow, once the limit has passed since the cell's last delivery too.
+    void LimitDrain(uint32_t flow);
     /// Free the bearers of @p flow if they still stand.
     void EndDrain(uint32_t flow);
     /// Free a flow's bearers, and forget it.

@@ -203,7 +203,7 @@ FlowBearers::ForgetSettled()
     }
 }
 
-void
+std::map<uint32_t, uint16_t>
 FlowBearers::Commit(std::optional<uint16_t> endSn)
 {
     ForgetSettled();
@@ -217,19 +217,19 @@ FlowBearers::Commit(std::optional<uint16_t> endSn)
         }
     }
     ResendBelow(m_flow.source);
-    std::optional<uint16_t> viaCell;
+    std::map<uint32_t, uint16_t> viaCell;
     for (const uint32_t ue : GetCellFed(m_forest, m_flow.source))
     {
-        KeepEarlier(viaCell, ResendBelow(ue));
+        std::optional<uint16_t> first = ResendBelow(ue);
         // A fed sender drains once it has the last packet, which has gone uplink without it.
         if (endSn && !m_forest.at(ue).children.empty())
         {
-            KeepEarlier(viaCell, *endSn - 1);
+            KeepEarlier(first, *endSn - 1);
         }
-    }
-    if (viaCell)
-    {
-        m_tell(m_flow.source, Resend{m_flow.id, 0, *viaCell});
+        if (first)
+        {
+            viaCell[ue] = *first;
+        }
     }
     m_committed = m_forest;
     for (auto it = m_members.begin(); it != m_members.end();)
@@ -238,6 +238,7 @@ FlowBearers::Commit(std::optional<uint16_t> endSn)
         const bool idle = it->second.setup.rxGroup == 0 && it->second.setup.txGroups.empty();
         it = idle ? m_members.erase(it) : std::next(it);
     }
+    return viaCell;
 }
 
 void

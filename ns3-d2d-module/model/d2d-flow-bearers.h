@@ -51,7 +51,8 @@ class FlowBearers
     bool IsUnconfirmed(const Topology& topology) const;
     /// Complete the changes so far: have the packets sent again that new children lack.
     /// @param endSn follows the flow's last packet, if it has ended
-    void Commit(std::optional<uint16_t> endSn);
+    /// @return what the cell must send again: by UE that it feeds, the first packet
+    std::map<uint32_t, uint16_t> Commit(std::optional<uint16_t> endSn);
 
     /// Ask the senders to report when all packets before @p sn have left.
     void Drain(uint16_t sn);

@@ -189,6 +189,7 @@ Layout(Io& io, Resend& m)
     io(m.flow, 32);
     io(m.group, 24);
     io(m.sn, 16);
+    io(m.feed, 16);
 }
 
 /// @return an empty message of the given @p type, if there is such a type

@@ -105,6 +105,7 @@ struct Resend
     uint32_t flow{0};  //!< the flow
     uint32_t group{0}; //!< where to send them; 0 for the cell
     uint16_t sn{0};    //!< the first of them
+    uint16_t feed{0};  //!< through the cell: the UEs that are to get them
 };
 
 /// What the eNB has decided for a flow. All but the first leave it to the cell.

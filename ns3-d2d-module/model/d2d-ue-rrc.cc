@@ -335,7 +335,7 @@ UeRrc::Repeat(const Resend& resend)
     }
     for (const auto& pdu : pdus)
     {
-        SendUplink(resend.flow, pdu);
+        SendUplink(resend.flow, pdu, resend.feed);
     }
 }
 
@@ -380,7 +380,7 @@ UeRrc::IsSender(uint32_t flow) const
 bool
 UeRrc::Forward(uint32_t flow, Ptr<const Packet> pdu, Time delay)
 {
-    bool taken = SendUplink(flow, pdu);
+    bool taken = SendUplink(flow, pdu, m_roles.at(flow).feed);
     for (const uint32_t group : m_roles.at(flow).txGroups)
     {
         taken |= m_mac->Enqueue(group, pdu, delay);
@@ -389,9 +389,8 @@ UeRrc::Forward(uint32_t flow, Ptr<const Packet> pdu, Time delay)
 }
 
 bool
-UeRrc::SendUplink(uint32_t flow, Ptr<const Packet> pdu)
+UeRrc::SendUplink(uint32_t flow, Ptr<const Packet> pdu, uint16_t feed)
 {
-    const uint16_t feed = m_roles.at(flow).feed;
     if (feed != 0)
     {
         m_userPlane->Send(Direction::UPLINK,

@@ -111,8 +111,8 @@ class UeRrc : public Object
     void Repeat(const Resend& resend);
     /// Send @p pdu of @p flow on all of its ways, after @p delay. @return whether one took it
     bool Forward(uint32_t flow, Ptr<const Packet> pdu, Time delay);
-    /// Send @p pdu of @p flow uplink, if the cell is to get it. @return whether it was sent
-    bool SendUplink(uint32_t flow, Ptr<const Packet> pdu);
+    /// Send @p pdu of @p flow uplink for @p feed, unless that is 0. @return whether it was sent
+    bool SendUplink(uint32_t flow, Ptr<const Packet> pdu, uint16_t feed);
     /// Deliver and relay @p pdu, which came on layer-2 group @p group.
     void ReceiveFromParent(Ptr<const Packet> pdu, uint32_t group);
     /// Deliver and relay @p packet.

@@ -70,6 +70,13 @@ UserPlane::AddFeed(uint32_t flow,
     return index + 1;
 }
 
+Time
+UserPlane::GetLastDelivery(uint32_t flow) const
+{
+    const auto last = m_lastDelivery.find(flow);
+    return last == m_lastDelivery.end() ? Time() : last->second;
+}
+
 void
 UserPlane::SetPresent(uint32_t ue, bool present)
 {
@@ -98,6 +105,7 @@ UserPlane::Deliver(Direction direction, uint32_t ue, const CellPacket& packet)
     m_rxTrace(direction, ue, packet);
     if (direction == Direction::DOWNLINK)
     {
+        m_lastDelivery[packet.flow] = Now();
         m_ues.at(ue)(packet);
         return;
     }

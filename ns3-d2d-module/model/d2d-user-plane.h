@@ -56,6 +56,8 @@ class UserPlane : public Object
                      const std::vector<uint32_t>& destinations);
     /// Send @p packet to or from @p ue.
     void Send(Direction direction, uint32_t ue, const CellPacket& packet);
+    /// @return when a packet of @p flow last crossed the downlink, or zero
+    Time GetLastDelivery(uint32_t flow) const;
     /// Note whether @p ue is @p present. If not, nothing is sent to it, and nothing of its arrives.
     void SetPresent(uint32_t ue, bool present);
 
@@ -74,6 +76,7 @@ class UserPlane : public Object
     std::vector<Receiver> m_ues;                   //!< take the downlink
     std::set<uint32_t> m_absent;                   //!< the UEs that are not there
     std::map<uint32_t, std::vector<Feed>> m_feeds; //!< by flow; they outlast its queued packets
+    std::map<uint32_t, Time> m_lastDelivery;       //!< by flow
     TracedCallback<Direction, uint32_t, const CellPacket&> m_txTrace;   //!< each packet sent
     TracedCallback<Direction, uint32_t, const CellPacket&> m_rxTrace;   //!< each that arrives
     TracedCallback<Direction, uint32_t, const CellPacket&> m_dropTrace; //!< each in vain

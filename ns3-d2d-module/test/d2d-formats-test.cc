@@ -91,7 +91,10 @@ DrawMessage(Dice& dice, int type)
     case 5:
         return FlowVerdict{flow, dice.Below<Verdict>(6), dice.Below<uint16_t>(65536)};
     case 7:
-        return Resend{flow, dice.Below(1 << 24), dice.Below<uint16_t>(65536)};
+        return Resend{flow,
+                      dice.Below(1 << 24),
+                      dice.Below<uint16_t>(65536),
+                      dice.Below<uint16_t>(65536)};
     default:
         return SidelinkGrant{dice.Below<uint16_t>(65536),
                              {dice.Below<uint8_t>(64),

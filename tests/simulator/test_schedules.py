@@ -317,6 +317,27 @@ def test_a_relay_that_moves_before_its_first_packet_asks_for_no_old_ones(before)
     assert simulate(scenario, scheduled(transmissions)).on_time_ratio == 1
 
 
+def test_the_cell_sends_again_only_to_those_that_lack_packets():
+    def copies_down(others):
+        def transmissions(frame):
+            return [Transmission(0, 1, [2], range(8), 0, 3)] if frame.index < 12 else []
+
+        flows = [flow(0, [1, 2, *others])]
+        scenario = Scenario(ues=row(4, 20), flows=flows, mode="hybrid", cell="ideal")
+        result = simulate(scenario, scheduled(transmissions))
+        assert result.delivery_ratio == 1
+        return result.downlink_bytes / 282
+
+    assert copies_down([3]) - copies_down([]) == 50
+
+
+def test_a_tree_outlasts_its_drain_limit_while_a_slow_cell_feeds_it():
+    settings = {"mode": "hybrid", "cell": "ideal", "cell_delay_ms": 500, "drain_limit_ms": 200}
+    scenario = Scenario(ues=row(3, 20), flows=[flow(0, [1, 2])], **settings)
+    result = simulate(scenario, scheduled([Transmission(0, 1, [2], range(8), 0, 3)]))
+    assert result.copies_delivered == 100
+
+
 def test_the_order_of_the_transmissions_is_no_change():
     sent = [Transmission(0, 0, [1], [8], 0, 6), Transmission(0, 0, [2], [0], 0, 6)]
     scenario = chain(2, ues=row(3, 100), flows=[thin(0, [1, 2])])
