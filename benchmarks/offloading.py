@@ -1,60 +1,77 @@
 """What offloading buys in the real cell: python -m benchmarks.offloading --out results/offloading
 
-Sweeps the flow rate under plain LTE, `jrw` and `pack`, draws the figure and prints the tables of
-docs/lte-comparison.md. Repeating the command resumes it.
+Raises the load in two ways under plain LTE, `jrw` and `pack`, draws the figure and prints the
+tables of docs/lte-comparison.md. Repeating the command resumes it.
 """
 
 from __future__ import annotations
 
 import argparse
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 from pycontroller import Scenario
 from pycontroller.study import load_sweep, sweep
 from pycontroller.study.plots.style import COLOURS, drawing
-from pycontroller.study.statistics import Estimate, estimate
+from pycontroller.study.statistics import estimate
 
 Run = Mapping[str, Any]
-Runs = dict[float, dict[int, Run]]
-"""By flow rate and seed."""
+Series = dict[str, dict[float, list[Run]]]
+"""By the name of a curve, then by the varied setting's value. Runs are in order of their seeds."""
 
-SCENARIO = Scenario(density=20, duration=5)
-FLOW_RATES = [5, 10, 15, 20, 25, 30, 40]
-SERIES = {"lte": "plain LTE", "jrw": "jrw", "pack": "pack"}
+SCENARIO = Scenario(density=20, flow_rate=10, duration=5)
+CURVES = {"lte": "plain LTE", "jrw": "jrw", "pack": "pack"}
+LOADS: dict[str, tuple[str, list[float]]] = {
+    "destination_probability": ("More destinations", [0.1, 0.15, 0.2, 0.25, 0.3]),
+    "flow_rate": ("More flows", [5, 10, 15, 20, 25, 30, 40]),
+}
+PANELS = {
+    "delivery_ratio": "copies delivered",
+    "on_time_ratio": f"within {SCENARIO.deadline_ms:g} ms",
+    "copy_delay_mean_ms": "mean delay (ms)",
+}
 WANTED_ON_TIME = 0.99
+SHIFT_MBPS = 0.2
 
 
-def mean(runs: dict[int, Run], figure: Callable[[Run], float]) -> Estimate:
-    return estimate(map(figure, runs.values()))
+def collect(out: Path, setting: str, seeds: int, simulate: bool) -> Series:
+    values, series = LOADS[setting][1], {}
+    for name in CURVES:
+        folder = out / f"{name}-{setting}"
+        if simulate:
+            mode, controller = ("lte", "jrw") if name == "lte" else ("hybrid", name)
+            sweep(
+                SCENARIO.replace(mode=mode), controller, folder, vary={setting: values}, seeds=seeds
+            )
+        runs = {(run[setting], run["seed"]): run for run in load_sweep(folder).runs}
+        try:
+            series[name] = {v: [runs[v, seed + 1] for seed in range(seeds)] for v in values}
+        except KeyError:
+            raise SystemExit(f"{folder} lacks runs, or some have failed") from None
+    return series
 
 
-def offered_mbps(run: Run) -> float:
+def offered_mbps(runs: list[Run]) -> float:
     """The payload of all copies, over the time in which flows arrive."""
-    return float(run["copies_expected"] * run["packet_bytes"] * 8 / run["duration"] / 1e6)
+    copies = fmean(run["copies_expected"] for run in runs)
+    return copies * SCENARIO.packet_bytes * 8 / SCENARIO.duration / 1e6
 
 
-def draw(stem: Path, series: dict[str, Runs]) -> None:
-    panels = {
-        "delivery_ratio": "Copies delivered",
-        "on_time_ratio": f"Copies delivered within {SCENARIO.deadline_ms:g} ms",
-        "copy_delay_mean_ms": "Mean delay of a copy (ms)",
-    }
-    with drawing(stem, 7.2, 2.5) as figure:
-        for axes, (key, title) in zip(figure.subplots(1, 3), panels.items(), strict=True):
-            for n, (name, runs) in enumerate(series.items()):
-                loads = [
-                    (mean(each, offered_mbps).mean or 0) + 0.2 * (n - 1) for each in runs.values()
-                ]
-                found = [estimate(run[key] for run in each.values()) for each in runs.values()]
-                means, errors = [e.mean or 0 for e in found], [e.ci95 or 0 for e in found]
-                style = {"color": COLOURS[n], "marker": "osD"[n], "markersize": 3, "lw": 1}
-                axes.errorbar(loads, means, errors, elinewidth=0.6, label=SERIES[name], **style)
-            axes.set(title=title, xlabel="Offered load (Mbit/s of copies)")
-            axes.set_ylim(*((None, 1.005) if key.endswith("ratio") else (0, None)))
-        axes.legend()
-        seeds = min(len(each) for runs in series.values() for each in runs.values())
+def draw(stem: Path, found: dict[str, Series], seeds: int) -> None:
+    with drawing(stem, 7.2, 4.6) as figure:
+        for row, (setting, series) in zip(figure.subplots(2, 3), found.items(), strict=True):
+            for axes, (key, title) in zip(row, PANELS.items(), strict=True):
+                for n, (name, points) in enumerate(series.items()):
+                    loads = [offered_mbps(runs) + SHIFT_MBPS * (n - 1) for runs in points.values()]
+                    means = [estimate(run[key] for run in runs) for runs in points.values()]
+                    ys, errors = [each.mean for each in means], [each.ci95 for each in means]
+                    style = {"color": COLOURS[n], "marker": "osD"[n], "markersize": 3, "lw": 1}
+                    axes.errorbar(loads, ys, errors, elinewidth=0.6, label=CURVES[name], **style)
+                axes.set(title=f"{LOADS[setting][0]}: {title}", xlabel="Offered load (Mbit/s)")
+                axes.set_ylim(*((None, 1.01) if key.endswith("ratio") else (0, None)))
+            row[-1].legend(loc="upper left")
         note = (
             f"Real cell, scheduler {SCENARIO.scheduler}. Means of {seeds} seeds with 95% "
             "intervals, shifted slightly sideways."
@@ -62,68 +79,44 @@ def draw(stem: Path, series: dict[str, Runs]) -> None:
         figure.supxlabel(note, fontsize=7)
 
 
-def print_differences(series: dict[str, Runs], key: str, decimals: int) -> None:
-    print(
-        f"\n| Flows/s | Mbit/s | {key}: plain LTE | `jrw` − LTE | `pack` − LTE |",
-        "|---" * 5 + "|",
-        sep="\n",
-    )
-    for rate, base in series["lte"].items():
-        cells = [f"{mean(base, offered_mbps).mean:.1f}"]
-        for name, runs in series.items():
-            own = estimate(
-                run[key] - (name != "lte") * base[seed][key] for seed, run in runs[rate].items()
-            )
-            sign = "" if name == "lte" else "+"
-            cells.append(f"{own.mean:{sign}.{decimals}f} ± {own.ci95 or 0:.{decimals}f}")
-        print(f"| {rate:g} |", " | ".join(cells), "|")
+def print_differences(series: Series) -> None:
+    print("| | Mbit/s | On time: LTE | `jrw` | `pack` | Delay (ms): LTE | `jrw` | `pack` |")
+    print("|---" * 8 + "|")
+    for value, base in series["lte"].items():
+        cells = [f"{value:g}", f"{offered_mbps(base):.1f}"]
+        for key, decimals in (("on_time_ratio", 3), ("copy_delay_mean_ms", 0)):
+            cells.append(f"{fmean(run[key] for run in base):.{decimals}f}")
+            for name in ("jrw", "pack"):
+                pairs = zip(series[name][value], base, strict=True)
+                gain = estimate(run[key] - other[key] for run, other in pairs)
+                cells.append(f"{gain.mean:+.{decimals}f} ± {gain.ci95:.{decimals}f}")
+        print("|", " | ".join(cells), "|")
 
 
-def print_capacities(series: dict[str, Runs]) -> None:
-    print(
-        f"\nThe highest load with a mean on-time ratio of {WANTED_ON_TIME}, as at all lower ones:"
-    )
-    for name, runs in series.items():
-        found = "none"
-        for rate, each in runs.items():
-            if (mean(each, lambda run: run["on_time_ratio"]).mean or 0) < WANTED_ON_TIME:
+def print_capacities(series: Series) -> None:
+    for name, points in series.items():
+        highest = "none of these loads"
+        for runs in points.values():
+            if fmean(run["on_time_ratio"] for run in runs) < WANTED_ON_TIME:
                 break
-            found = f"{rate:g} flows/s, {mean(each, offered_mbps).mean:.1f} Mbit/s"
-        print(f"{SERIES[name]}: {found}")
+            highest = f"{offered_mbps(runs):.1f} Mbit/s"
+        print(f"{CURVES[name]} has {WANTED_ON_TIME:.0%} on time up to: {highest}")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--out", type=Path, default=Path("results/offloading"))
-    parser.add_argument("--seeds", type=int, default=10)
+    parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--draw-only", action="store_true", help="use the runs that are there")
     args = parser.parse_args()
     if args.seeds < 2:
         parser.error("an interval needs two seeds")
-    series: dict[str, Runs] = {}
-    for name in SERIES:
-        if not args.draw_only:
-            scenario = SCENARIO.replace(mode="lte" if name == "lte" else "hybrid")
-            controller = "jrw" if name == "lte" else name
-            sweep(
-                scenario,
-                controller,
-                args.out / name,
-                vary={"flow_rate": FLOW_RATES},
-                seeds=args.seeds,
-            )
-        done = load_sweep(args.out / name)
-        if done.failures:
-            raise SystemExit(f"runs have failed: see {args.out / name / 'failures.csv'}")
-        runs = [run for run in done.runs if run["seed"] <= args.seeds]
-        if len(runs) != args.seeds * len(FLOW_RATES):
-            raise SystemExit(f"{args.out / name} lacks runs; leave out --draw-only")
-        for run in sorted(runs, key=lambda run: run["flow_rate"]):
-            series.setdefault(name, {}).setdefault(run["flow_rate"], {})[run["seed"]] = run
-    draw(args.out / "offloading", series)
-    print_differences(series, "on_time_ratio", 3)
-    print_differences(series, "copy_delay_mean_ms", 0)
-    print_capacities(series)
+    found = {each: collect(args.out, each, args.seeds, not args.draw_only) for each in LOADS}
+    draw(args.out / "offloading", found, args.seeds)
+    for setting, series in found.items():
+        print(f"\nBy {setting}. The columns of jrw and pack are paired differences from LTE.\n")
+        print_differences(series)
+        print_capacities(series)
 
 
 if __name__ == "__main__":
