@@ -105,7 +105,7 @@ def test_a_sweep_with_a_failure_and_awkward_names(capfd, monkeypatch):
     next(Path("out/runs").glob("bfs*/result.json")).unlink()
     monkeypatch.setattr("pycontroller.study.sweeping.figures.draw_curves", lambda *_: None)
     page = write_report("out").read_text()
-    assert page.count('src="data:image/png') == 10 + 7
+    assert page.count('src="data:image/png') == 11 + 7
     assert "Each controller minus =&lt;b&gt;" in page
     assert not re.search(r"<[bi]>|https?:", page)
     for text in ("=&lt;b&gt;", "ValueError: &lt;i&gt;", "4 of 11 runs failed", "Unfinished: 1 "):
