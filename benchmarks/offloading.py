@@ -70,7 +70,8 @@ def draw(stem: Path, found: dict[str, Series], seeds: int) -> None:
                     style = {"color": COLOURS[n], "marker": "osD"[n], "markersize": 3, "lw": 1}
                     axes.errorbar(loads, ys, errors, elinewidth=0.6, label=CURVES[name], **style)
                 axes.set(title=f"{LOADS[setting][0]}: {title}", xlabel="Offered load (Mbit/s)")
-                axes.set_ylim(*((None, 1.01) if key.endswith("ratio") else (0, None)))
+                low, high = axes.get_ylim()
+                axes.set_ylim(*((max(low, 0), 1.01) if key.endswith("ratio") else (0, high)))
             row[-1].legend(loc="upper left")
         note = (
             f"Real cell, scheduler {SCENARIO.scheduler}. Means of {seeds} seeds with 95% "

@@ -19,7 +19,7 @@ from pycontroller.simulator.inputs.loss_models import Spec
 from pycontroller.simulator.inputs.scenario import loss_chain
 
 DECISION_LEAD_MS = {"ideal": 4, "lte": 40}
-"""By control plane. docs/lte-comparison.md has the measurement behind the second."""
+"""By control plane. docs/lte-comparison.md says how much the second needs."""
 
 _SIMULATOR = threading.Lock()
 
