@@ -161,7 +161,12 @@ Experiment::State::Build()
     sidelink->AssignStreams(0);
     if (!cell && ues.GetN() > 0 && HasPlainChannel())
     {
-        FilterSignals(sidelink->GetDevice(0)->GetPhy()->GetChannel());
+        std::vector<Ptr<SidelinkNetDevice>> devices;
+        for (uint32_t ue = 0; ue < ues.GetN(); ++ue)
+        {
+            devices.push_back(sidelink->GetDevice(ue));
+        }
+        FilterSignals(devices);
     }
     for (uint32_t ue = 0; ue < ues.GetN(); ++ue)
     {

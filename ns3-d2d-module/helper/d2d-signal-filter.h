@@ -3,21 +3,23 @@
 #ifndef D2D_SIGNAL_FILTER_H
 #define D2D_SIGNAL_FILTER_H
 
-#include "ns3/spectrum-channel.h"
+#include "ns3/d2d-net-device.h"
+
+#include <vector>
 
 namespace ns3::d2d
 {
 
 /**
  * @ingroup d2d
- * Have @p channel hand a sidelink signal only to the PHYs to which it matters. In a crowd, copying
- * each signal for each listener takes most of a run's time.
+ * Have the channel of @p devices hand a sidelink signal only to the PHYs to which it matters. In a
+ * crowd, copying each signal for each listener takes most of a run's time.
  *
  * No result changes, if the channel has no propagation delay and its loss model draws no random
  * numbers. Only the rounding of a moving UE's position may, since ns-3 adds to it at each query.
  * It does nothing in an ns-3 that has no SpectrumTransmitFilter.
  */
-void FilterSignals(Ptr<SpectrumChannel> channel);
+void FilterSignals(const std::vector<Ptr<SidelinkNetDevice>>& devices);
 
 } // namespace ns3::d2d
 

@@ -89,7 +89,8 @@ Enb::GetTypeId()
                           MakeTimeAccessor(&Enb::m_waitLimit),
                           MakeTimeChecker(Seconds(0)))
             .AddAttribute("DrainLimit",
-                          "How long after a flow's end its tree is freed, drained or not.",
+                          "How long after a flow's end, and the cell's last delivery of it, its "
+                          "tree is freed, drained or not.",
                           TimeValue(Seconds(2)),
                           MakeTimeAccessor(&Enb::m_drainLimit),
                           MakeTimeChecker(Seconds(0)))

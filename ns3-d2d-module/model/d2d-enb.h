@@ -133,7 +133,7 @@ class Enb : public Object
     Time m_reportPeriod;    //!< between measurements
     Time m_decisionLead;    //!< from a decision to its frame
     Time m_waitLimit;       //!< before a flow without a tree leaves
-    Time m_drainLimit;      //!< from a flow's end until its tree is freed in any case
+    Time m_drainLimit;      //!< from a flow's last sign of life until its tree is freed
 
     PoolConfig m_config;                          //!< what the UEs were told
     uint32_t m_widthMask{0};                      //!< see Frame::widthMask

@@ -67,6 +67,7 @@ Mac::DoDispose()
     m_phy = nullptr;
     m_receiveCallback.Nullify();
     m_idleCallback.Nullify();
+    m_sciCallback.Nullify();
     m_txBearers.clear();
     m_rxBearers.clear();
     Object::DoDispose();
@@ -96,6 +97,12 @@ void
 Mac::SetIdleCallback(IdleCallback callback)
 {
     m_idleCallback = callback;
+}
+
+void
+Mac::SetSciCallback(Callback<void, int64_t, uint8_t, uint8_t> callback)
+{
+    m_sciCallback = callback;
 }
 
 void
@@ -221,6 +228,10 @@ Mac::StartPeriod(const SidelinkGrant& grant)
             content->sci = sci.Pack();
             const RbRange rb{static_cast<uint8_t>(m_pool.GetFirstRb() + copies[n].rb), 1};
             Simulator::Schedule(Until(start + copies[n].subframe), &Phy::Send, m_phy, content, rb);
+            if (!m_sciCallback.IsNull())
+            {
+                m_sciCallback(start + copies[n].subframe, rb.start, sci.group);
+            }
         }
     }
 

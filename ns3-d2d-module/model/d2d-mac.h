@@ -59,6 +59,8 @@ class Mac : public Object
     void SetReceiveCallback(ReceiveCallback callback);
     /// @param callback told when a bearer runs dry
     void SetIdleCallback(IdleCallback callback);
+    /// @param callback gets the subframe, RB and group byte of each SCI, before any is sent
+    void SetSciCallback(Callback<void, int64_t, uint8_t, uint8_t> callback);
 
     /// Open a bearer towards @p group.
     void AddTxBearer(uint32_t group);
@@ -112,6 +114,7 @@ class Mac : public Object
     uint32_t m_bufferBytes;                                           //!< per bearer
     ReceiveCallback m_receiveCallback;                                //!< RRC
     IdleCallback m_idleCallback;                                      //!< RRC
+    Callback<void, int64_t, uint8_t, uint8_t> m_sciCallback;          //!< may be null
     std::map<uint32_t, TxBearer> m_txBearers;                         //!< by group
     std::map<std::pair<uint32_t, uint32_t>, RlcReceiver> m_rxBearers; //!< by source and group
     TracedCallback<const SentBlock&> m_txBlockTrace;                  //!< each new block

@@ -365,12 +365,14 @@ Phy::StartRx(Ptr<SpectrumSignalParameters> params)
 }
 
 bool
+Phy::ListensToAny(const std::bitset<256>& groups) const
+{
+    return (m_groups & groups).any();
+}
+
+bool
 Phy::IsAffectedBy(const Signal& signal) const
 {
-    if (!signal.content->block)
-    {
-        return true;
-    }
     const int64_t subframe = GetCurrentSubframe();
     const uint8_t offset = subframe % m_pool.periodMs;
     const auto isAffected = [&](const Assignment& assignment) {

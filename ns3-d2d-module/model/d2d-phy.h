@@ -101,8 +101,10 @@ class Phy : public SpectrumPhy
     /// The transceiver sends to the eNB in this subframe: @p data, or if that is null, control.
     void NotifyUplink(Ptr<const PacketBurst> data);
 
-    /// @return whether @p signal, which starts now, can change what this UE decodes or traces
+    /// @return whether the block @p signal, which starts now, can change what this UE decodes
     bool IsAffectedBy(const Signal& signal) const;
+    /// @return whether this UE tries the SCIs of any of @p groups
+    bool ListensToAny(const std::bitset<256>& groups) const;
     /// @return the SNR at which this UE would hear @p peer now, from the channel's loss model
     double MeasureSnrDb(const Phy& peer) const;
     /// @param present if not, the radio sends nothing, hears nothing and cannot be measured
