@@ -80,18 +80,17 @@ def draw(stem: Path, found: dict[str, Series], seeds: int) -> None:
         figure.supxlabel(note, fontsize=7)
 
 
-def print_differences(series: Series) -> None:
-    print("| | Mbit/s | On time: LTE | `jrw` | `pack` | Delay (ms): LTE | `jrw` | `pack` |")
-    print("|---" * 8 + "|")
+def print_differences(series: Series, key: str) -> None:
+    decimals = 3 if key.endswith("ratio") else 0
+    print(f"| {key} | Mbit/s | LTE | `jrw` − LTE | `pack` − LTE | `pack` − `jrw` |")
+    print("|---" * 6 + "|")
     for value, base in series["lte"].items():
-        cells = [f"{value:g}", f"{offered_mbps(base):.1f}"]
-        for key, decimals in (("on_time_ratio", 3), ("copy_delay_mean_ms", 0)):
-            cells.append(f"{fmean(run[key] for run in base):.{decimals}f}")
-            for name in ("jrw", "pack"):
-                pairs = zip(series[name][value], base, strict=True)
-                gain = estimate(run[key] - other[key] for run, other in pairs)
-                cells.append(f"{gain.mean:+.{decimals}f} ± {gain.ci95:.{decimals}f}")
-        print("|", " | ".join(cells), "|")
+        found = [estimate(run[key] for run in base)]
+        for name, baseline in (("jrw", "lte"), ("pack", "lte"), ("pack", "jrw")):
+            pairs = zip(series[name][value], series[baseline][value], strict=True)
+            found.append(estimate(run[key] - other[key] for run, other in pairs))
+        cells = (f"{each.mean:.{decimals}f} ± {each.ci95:.{decimals}f}" for each in found)
+        print(f"| {value:g} | {offered_mbps(base):.1f} |", " | ".join(cells), "|")
 
 
 def print_capacities(series: Series) -> None:
@@ -115,8 +114,9 @@ def main() -> None:
     found = {each: collect(args.out, each, args.seeds, not args.draw_only) for each in LOADS}
     draw(args.out / "offloading", found, args.seeds)
     for setting, series in found.items():
-        print(f"\nBy {setting}. The columns of jrw and pack are paired differences from LTE.\n")
-        print_differences(series)
+        print(f"\nBy {setting}:\n")
+        for key in PANELS:
+            print_differences(series, key)
         print_capacities(series)
 
 
