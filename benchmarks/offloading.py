@@ -7,7 +7,6 @@ tables of docs/lte-comparison.md. Repeating the command resumes it.
 from __future__ import annotations
 
 import argparse
-from collections.abc import Mapping
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -17,7 +16,7 @@ from pycontroller.study import load_sweep, sweep
 from pycontroller.study.plots.style import COLOURS, drawing
 from pycontroller.study.statistics import estimate
 
-Run = Mapping[str, Any]
+Run = dict[str, Any]
 Series = dict[str, dict[float, list[Run]]]
 """By the name of a curve, then by the varied setting's value. Runs are in order of their seeds."""
 

@@ -5,9 +5,9 @@ import math
 import pandas as pd
 import pytest
 
-from pycontroller import InputError, Scenario, simulate
+from pycontroller import InputError, Scenario, Transmission, simulate
 from pycontroller.controllers import Fast
-from support.rows import assert_balanced, chain, flow, repeatable, row
+from support.rows import assert_balanced, chain, flow, repeatable, row, scheduled
 from support.traces import save
 
 SNR_WITHOUT_LOSS_DB = -4 + 121.45
@@ -105,16 +105,29 @@ def test_a_random_channel_repeats_for_a_seed(model):
     assert repeatable(first) == repeatable(second)
 
 
+def receptions_with_and_without_the_filter(plain, controller, folder):
+    # A second model, which changes no gain, makes the channel hand every signal to everyone.
+    for n, scenario in enumerate((plain, plain.replace(fading="Range(MaxRange=100000)"))):
+        simulate(scenario, controller, traces=["blocks"], trace_dir=folder / str(n))
+    return [(folder / n / "blocks.csv").read_text().splitlines() for n in "01"]
+
+
 @pytest.mark.filterwarnings("ignore:fading = ")
 def test_keeping_signals_from_those_they_cannot_affect_changes_no_reception(tmp_path):
     # With a low threshold, interference makes blocks need several of their transmissions.
     plain = Scenario.load("crowd", cell_radius_m=70, duration=0.4, sinr_db=-1)
     plain = plain.replace(mean_flow_duration_s=0.3)
-    # A second model, which changes no gain, makes the channel hand every signal to everyone.
-    traces = []
-    for scenario in (plain, plain.replace(fading="Range(MaxRange=100000)")):
-        folder = tmp_path / str(len(traces))
-        simulate(scenario, Fast(), traces=["blocks"], trace_dir=folder)
-        traces.append((folder / "blocks.csv").read_text().splitlines())
-    assert traces[0] == traces[1]
-    assert sum("interference" in row for row in traces[0]) > 50
+    filtered, full = receptions_with_and_without_the_filter(plain, Fast(), tmp_path)
+    assert filtered == full
+    assert sum("interference" in each for each in full) > 50
+
+
+@pytest.mark.filterwarnings("ignore:fading = ")
+def test_nor_does_it_hide_a_collision_of_scis(tmp_path):
+    # 16 links share the 8 PSCCH resources of 2 RBs, and each child is far from its own parent.
+    sent = [Transmission(n, n, [16 + n], [n % 8], n // 8, 1) for n in range(16)]
+    flows = [flow(n, [16 + n], kbps=1, duration=0.3) for n in range(16)]
+    plain = Scenario(ues=row(32, 10), flows=flows, sidelink_rbs=2, enforce_sinr=False)
+    filtered, full = receptions_with_and_without_the_filter(plain, scheduled(sent), tmp_path)
+    assert filtered == full
+    assert any("pscch" in each and "interference" in each for each in full)
