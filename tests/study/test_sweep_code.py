@@ -88,6 +88,11 @@ def test_other_code_of_the_product_is_refused(tmp_path):
     shutil.copytree(Path(_native.__file__).parent, "build/kernel", ignore=only_libraries)
     for name in ("include", "installed-ns3.txt"):
         Path("build", name).symlink_to(build / name)
+    # An editable install may have an import hook, which would find the checkout before this copy.
+    Path("sitecustomize.py").write_text(
+        "import sys\n"
+        "sys.meta_path[:] = [f for f in sys.meta_path if '_editable' not in type(f).__module__]\n"
+    )
     environment = os.environ | {"PYTHONPATH": str(tmp_path)}
     seen = json.loads(subprocess.check_output([sys.executable, "-c", EDITING], env=environment))
     assert "the source of pycontroller differs" in seen["meanwhile"]
