@@ -474,17 +474,11 @@ Enb::Commit(Context& context)
           GetCellFed(context.bearers->GetForest(), context.flow.source));
     // Sending to all that the cell feeds would add to the congestion that made the gap long.
     const Flow& flow = context.flow;
-    std::set<uint32_t> lacking;
-    uint16_t firstSn = 0;
-    for (const auto& [ue, sn] : context.bearers->Commit(context.endSn))
+    const auto [ues, firstSn] = context.bearers->Commit(context.endSn);
+    if (m_userPlane && firstSn)
     {
-        firstSn = lacking.empty() || IsBefore(sn, firstSn) ? sn : firstSn;
-        lacking.insert(ue);
-    }
-    if (m_userPlane && !lacking.empty())
-    {
-        const uint16_t feed = m_userPlane->AddFeed(flow.id, lacking, flow.destinations);
-        Tell(flow.source, Resend{flow.id, 0, firstSn, feed});
+        const uint16_t feed = m_userPlane->AddFeed(flow.id, ues, flow.destinations);
+        Tell(flow.source, Resend{flow.id, 0, *firstSn, feed});
     }
     WindUp(context);
 }

@@ -203,7 +203,7 @@ FlowBearers::ForgetSettled()
     }
 }
 
-std::map<uint32_t, uint16_t>
+FlowBearers::CellGap
 FlowBearers::Commit(std::optional<uint16_t> endSn)
 {
     ForgetSettled();
@@ -217,7 +217,7 @@ FlowBearers::Commit(std::optional<uint16_t> endSn)
         }
     }
     ResendBelow(m_flow.source);
-    std::map<uint32_t, uint16_t> viaCell;
+    CellGap viaCell;
     for (const uint32_t ue : GetCellFed(m_forest, m_flow.source))
     {
         std::optional<uint16_t> first = ResendBelow(ue);
@@ -228,7 +228,8 @@ FlowBearers::Commit(std::optional<uint16_t> endSn)
         }
         if (first)
         {
-            viaCell[ue] = *first;
+            viaCell.ues.insert(ue);
+            KeepEarlier(viaCell.firstSn, first);
         }
     }
     m_committed = m_forest;

@@ -27,6 +27,13 @@ namespace ns3::d2d
 class FlowBearers
 {
   public:
+    /// Packets that UEs fed by the cell lack.
+    struct CellGap
+    {
+        std::set<uint32_t> ues;          //!< those that lack any
+        std::optional<uint16_t> firstSn; //!< the earliest, if there are such UEs
+    };
+
     /// Sends a message to a UE.
     using Tell = std::function<void(uint32_t, const Message&)>;
 
@@ -51,8 +58,8 @@ class FlowBearers
     bool IsUnconfirmed(const Topology& topology) const;
     /// Complete the changes so far: have the packets sent again that new children lack.
     /// @param endSn follows the flow's last packet, if it has ended
-    /// @return what the cell must send again: by UE that it feeds, the first packet
-    std::map<uint32_t, uint16_t> Commit(std::optional<uint16_t> endSn);
+    /// @return what the cell must send again
+    CellGap Commit(std::optional<uint16_t> endSn);
 
     /// Ask the senders to report when all packets before @p sn have left.
     void Drain(uint16_t sn);

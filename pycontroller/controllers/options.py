@@ -10,18 +10,24 @@ from pycontroller.problem import InputError
 from pycontroller.problem.values import show
 
 # A bracket may also belong to a file's name, as in `mine(1).py:decide`.
-_IN_A_FILE = re.compile(r"(.*?\.py:\w+)\s*(\(.*)?", re.DOTALL)
-_ELSEWHERE = re.compile(r"([\w.:-]+)\s*(\(.*)?", re.DOTALL)
+_IN_A_FILE = re.compile(r"(?P<name>(?P<file>.*?\.py):\w+)\s*(?P<options>\(.*)?", re.DOTALL)
+_ELSEWHERE = re.compile(r"(?P<name>[\w.:-]+)\s*(?P<options>\(.*)?", re.DOTALL)
 _WORDS = {"true": True, "false": False, "none": None}
 _EXAMPLE = "write them as in 'jrw(effort=10)'"
+
+
+def file_of(spec: str) -> str | None:
+    """The FILE.py of FILE.py:NAME, with or without options."""
+    match = _IN_A_FILE.fullmatch(spec)
+    return match["file"] if match else None
 
 
 def split_options(spec: str) -> tuple[str, dict[str, Any]]:
     """The name, and its options. Values are Python's literals, or true, false and none."""
     match = _IN_A_FILE.fullmatch(spec) or _ELSEWHERE.fullmatch(spec)
-    if not match or not match[2]:
+    if not match or not match["options"]:
         return spec, {}
-    name, text = match.groups()
+    name, text = match.group("name", "options")
     try:
         call = ast.parse(f"options{text}", mode="eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError):

@@ -10,7 +10,8 @@ from pycontroller import kernel
 from pycontroller.problem import Radio
 from pycontroller.problem.bitsets import members
 from pycontroller.problem.capacity import carried_kbps
-from pycontroller.problem.mcs import MAX_MCS, SCI_SNR_DB
+from pycontroller.problem.mcs import MAX_MCS
+from pycontroller.problem.radio_rules import is_legal_width, least_sci_snr_db
 from pycontroller.problem.schedule import HALF, SLOTS
 
 _SPARE_CAPACITY = 1.1
@@ -48,7 +49,7 @@ def mcs_for(load: Load, slots: int, width: int) -> int | None:
 
 def _least_mcs(load: Load, slots: int, width: int, kbps: float) -> int | None:
     radio = load.radio
-    if width > 0 and (radio.widths is None or width in radio.widths):
+    if is_legal_width(radio, width):
         for mcs in range(MAX_MCS + 1) if load.adapt_mcs else [radio.mcs]:
             if carried_kbps(radio, members(slots), width, mcs, load.packet_bytes) >= kbps:
                 return mcs
@@ -57,7 +58,7 @@ def _least_mcs(load: Load, slots: int, width: int, kbps: float) -> int | None:
 
 def shape_at(radio: Radio, slots: int, width: int, mcs: int) -> kernel.Shape:
     """A low MCS still needs a link on which its SCI is decoded."""
-    least_db = max(radio.least_sinr_db(mcs), min(SCI_SNR_DB, radio.sinr_db))
+    least_db = max(radio.least_sinr_db(mcs), least_sci_snr_db(radio))
     return kernel.Shape(slots, width, 10 ** (least_db / 10))
 
 

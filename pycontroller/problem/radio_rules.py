@@ -92,7 +92,7 @@ def narrowest_width(frame: FrameData, flow: Flow, slots: Any, mcs: Any) -> int |
     slots = read_slots(slots, f"flow {flow.id}")
     mcs = radio.mcs if mcs is None else whole(mcs, "mcs", 0, MAX_MCS)
     for width in range(1, radio.rbs + 1):
-        if _is_legal(radio, width) and _carries(radio, flow, slots, width, mcs):
+        if is_legal_width(radio, width) and _carries(radio, flow, slots, width, mcs):
             return width
     return None
 
@@ -113,7 +113,7 @@ def _check_names(frame: FrameData, each: Transmission) -> None:
         raise InputError(f"flow {each.flow}: there is no UE {last} among {ues} UEs")
 
 
-def _is_legal(radio: Radio, width: int) -> bool:
+def is_legal_width(radio: Radio, width: int) -> bool:
     return width > 0 and (radio.widths is None or width in radio.widths)
 
 
@@ -122,7 +122,7 @@ def _carries(radio: Radio, flow: Flow, slots: Sequence[int], width: int, mcs: in
 
 
 def check_width(radio: Radio, flow_id: int, ue: int, width: int) -> None:
-    if not _is_legal(radio, width):
+    if not is_legal_width(radio, width):
         legal = ", ".join(map(str, radio.widths)) if radio.widths else "at least 1"
         raise InputError(
             f"flow {flow_id}: UE {ue} gets {width} RBs, which is not a legal width ({legal})"
@@ -171,9 +171,13 @@ def check_sinr(frame: FrameData, sent: Transmissions, fix: str) -> None:
         )
 
 
+def least_sci_snr_db(radio: Radio) -> float:
+    return min(SCI_SNR_DB, radio.sinr_db)
+
+
 def _check_scis(frame: FrameData, sent: Transmissions) -> None:
     """A low MCS decodes where the SCI that announces it would not."""
-    least_db = min(SCI_SNR_DB, frame.radio.sinr_db)
+    least_db = least_sci_snr_db(frame.radio)
     for each in sent:
         for child in each.children:
             if (snr := frame.channel.heard[child][each.sender]) < least_ratio(least_db):

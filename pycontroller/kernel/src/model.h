@@ -13,16 +13,19 @@
 namespace kernel
 {
 
-/// Time is a cycle of 16 slots. The paper's half-duplex sets are 0x00FF and 0xFF00.
+/// Time is a cycle of 16 slots.
 using Slots = std::uint16_t;
 constexpr int CYCLE_SLOTS = 16;
 constexpr Slots ALL_SLOTS = 0xFFFF;
+/// The halves of the cycle, which are the paper's half-duplex sets.
+constexpr Slots HALF_SLOTS[2] = {0x00FF, 0xFF00};
 
 /// The half of the cycle that holds none of the slots. Nothing, if both halves hold some.
 inline Slots
 OtherHalf(Slots slots)
 {
-    return (slots & 0x00FF ? 0 : 0x00FF) | (slots & 0xFF00 ? 0 : 0xFF00);
+    return (slots & HALF_SLOTS[0] ? 0 : HALF_SLOTS[0]) |
+           (slots & HALF_SLOTS[1] ? 0 : HALF_SLOTS[1]);
 }
 
 /// One way in which a sender can carry a flow.

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import pickle
-import re
 import signal
 import sys
 import tempfile
@@ -14,14 +13,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pycontroller.controllers import load_controller
+from pycontroller.controllers.options import file_of
 from pycontroller.problem import Controller, InputError
 from pycontroller.simulator.inputs import Scenario
 from pycontroller.simulator.result import Result
 from pycontroller.study.identity import digest
 from pycontroller.study.sweeping.code import is_installed
 from pycontroller.study.sweeping.objects import object_digest, pickled
-
-_IN_A_FILE = re.compile(r"(.*?\.py):([^:(/]+(?:\(.*\))?)", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -69,9 +67,9 @@ def pack_controller(name: str, controller: str | Controller) -> PackedController
     if not isinstance(controller, str):
         return _pack_object(name, controller)
     _try_loading(controller)
-    if not (match := _IN_A_FILE.fullmatch(controller)):
+    if (file := file_of(controller)) is None:
         return PackedController(name, digest(controller), controller)
-    path, spec = Path(match[1]).expanduser().resolve(), match[2]
+    path, spec = Path(file).expanduser().resolve(), controller.removeprefix(f"{file}:")
     source = path.read_bytes()
     content = hashlib.sha256(source + spec.encode()).hexdigest()
     return PackedController(name, content, spec, source, path)

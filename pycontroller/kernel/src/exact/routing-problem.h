@@ -14,9 +14,6 @@
 namespace kernel
 {
 
-/// The slots of the two half-duplex sets.
-constexpr Slots HALF_SLOTS[2] = {0x00FF, 0xFF00};
-
 struct Request
 {
     int source;

@@ -30,7 +30,7 @@ Air::Air(std::shared_ptr<const Channel> channel,
     Slots placed = 0;
     for (int slot = 0; slot < CYCLE_SLOTS; ++slot)
     {
-        Slots alike = 0xFFFF;
+        Slots alike = ALL_SLOTS;
         for (Slots mask : masks)
         {
             alike &= (mask >> slot & 1) ? mask : ~mask;

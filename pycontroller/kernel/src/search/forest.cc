@@ -99,6 +99,13 @@ Forest::HeightOf(int ue) const
     return height;
 }
 
+/// Whether the cell would have to feed the UE only so that it can send.
+bool
+Forest::IsExtraCopy(int ue) const
+{
+    return m_parent[ue] == NO_UE && !m_isDestination[ue] && ue != m_flow.demand.source;
+}
+
 std::vector<int>
 Forest::Roots() const
 {
@@ -112,7 +119,7 @@ Forest::Roots() const
     }
     for (const auto& [sender, children, shape, start] : m_tree)
     {
-        if (m_parent[sender] == NO_UE && !m_isDestination[sender] && sender != m_flow.demand.source)
+        if (IsExtraCopy(sender))
         {
             roots.push_back(sender);
         }
@@ -131,8 +138,7 @@ Forest::IsUsable(int ue) const
 bool
 Forest::HasAccess(int ue) const
 {
-    return ue == m_flow.demand.source || m_isDestination[ue] || m_parent[ue] != NO_UE ||
-           SentBy(ue) || FindParent(ue) != NO_UE;
+    return !IsExtraCopy(ue) || SentBy(ue) || FindParent(ue) != NO_UE;
 }
 
 Slots
@@ -311,7 +317,7 @@ Forest::Place(int sender, double priceFactor)
     {
         return;
     }
-    if (m_parent[sender] == NO_UE && sender != m_flow.demand.source && !m_isDestination[sender])
+    if (IsExtraCopy(sender))
     {
         Join(sender);
     }
@@ -382,11 +388,9 @@ Forest::DropUseless()
                      std::back_inserter(kept.children),
                      [this](int ue) { return m_isDestination[ue] || SentBy(ue); });
         const int sender = each.sender;
-        const bool isExtraCopy =
-            sender != source && !m_isDestination[sender] && m_parent[sender] == NO_UE;
         const bool isUseless =
             kept.children.empty() ||
-            (rules.cellFeeds ? (isExtraCopy && kept.children.size() == 1) ||
+            (rules.cellFeeds ? (IsExtraCopy(sender) && kept.children.size() == 1) ||
                                    (rules.avoidUplink && sender == source && !isWhole)
                              : !isWhole && !IsAdmitted());
         m_context.budget.Spend(15 + each.children.size() * m_tree.size());

@@ -120,6 +120,7 @@ class Forest
         return !m_flow.inForce.empty();
     }
 
+    bool IsExtraCopy(int ue) const;
     int HeightOf(int ue) const;
     Slots ReceivingSlots(int ue) const;
     bool CanAdopt(int sender, int root) const;
