@@ -15,16 +15,19 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from pycontroller import Scenario, Session, simulate
+from pycontroller import Frame, Scenario, Schedule, Session, simulate
 from pycontroller.controllers import load_controller
+from pycontroller.problem import Controller
 from pycontroller.study.plots.style import COLOURS, drawing
 from pycontroller.study.statistics import estimate
 
 SCENARIO = Scenario(mode="hybrid", cell="ideal", battery_j=4, duration=120)
 LTE = "lte"
-CONTROLLERS = (LTE, "jrw", "jrra-ee", "herra", "pack", "pack(energy_weight=0.5)")
+NO_OFFLOADING = "no offloading"
+"""Mode hybrid starts flows in step, which saves wake-ups even if the cell carries them all."""
+CONTROLLERS = (LTE, NO_OFFLOADING, "jrw", "jrra-ee", "herra", "pack", "pack(energy_weight=0.5)")
 SLEEP_AFTER_MS = (0, 10, 100)
-CURVES = {"herra": (0.02, 0.1, 0.15, 0.2), "pack": (0, 0.5, 2, 8)}
+CURVES = {"herra": (0.02, 0.1, 0.15, 0.2), "pack": (0, 0.5, 1, 2)}
 FIGURES = {
     "first_depletion_s": ("Lifetime (s)", 1),
     "energy_uj_per_bit": ("µJ/bit", 2),
@@ -46,11 +49,19 @@ def weighted(name: str, weight: float) -> Case:
     return Case(name if is_default else f"{name}(energy_weight={weight})")
 
 
+def all_to_cell(frame: Frame) -> Schedule:
+    return Schedule((), tuple(flow.id for flow in frame.waiting))
+
+
+def controller_named(name: str) -> Controller:
+    return all_to_cell if name == NO_OFFLOADING else load_controller(name)
+
+
 def lifetime_s(scenario: Scenario, name: str) -> float:
     """To within a frame. A seed's flows begin alike, however long they go on arriving."""
     if name == LTE:
         return simulate(scenario).first_depletion_s or scenario.duration
-    controller = load_controller(name)
+    controller = controller_named(name)
     with Session(scenario) as session:
         while (frame := session.next_frame()) is not None:
             if frame.charge_j and min(frame.charge_j) == 0:
@@ -65,7 +76,7 @@ def run(case: Case, seed: int, path: Path) -> None:
     scenario = SCENARIO.replace(seed=seed, sleep_after_ms=case.sleep_after_ms)
     scenario = scenario.replace(mode="lte") if name == LTE else scenario
     scenario = scenario.replace(duration=lifetime_s(scenario, name))
-    result = simulate(scenario, None if name == LTE else load_controller(name))
+    result = simulate(scenario, None if name == LTE else controller_named(name))
     if result.first_depletion_s is None:
         raise SystemExit(f"no battery ran out in {case} with seed {seed}")
     path.write_text(json.dumps({key: getattr(result, key) for key in FIGURES}))
@@ -122,13 +133,13 @@ def print_tables(found: dict[Case, list[Run]]) -> None:
 
 def draw(stem: Path, found: dict[Case, list[Run]]) -> None:
     series = {name: [weighted(name, w) for w in weights] for name, weights in CURVES.items()}
-    series |= {name: [Case(name)] for name in ("jrw", "jrra-ee", LTE)}
+    series |= {name: [Case(name)] for name in ("jrw", "jrra-ee", LTE, NO_OFFLOADING)}
     with drawing(stem, 7.2, 3) as figure:
         for axes, key in zip(figure.subplots(1, 2), list(FIGURES)[:2], strict=True):
             for n, (name, cases) in enumerate(series.items()):
                 xs = [estimate(each["sidelink_share"] for each in found[c]).mean for c in cases]
                 ys = [estimate(each[key] for each in found[case]) for case in cases]
-                style = {"color": COLOURS[n], "marker": "osD^v"[n], "markersize": 3.5, "lw": 1}
+                style = {"color": COLOURS[n], "marker": "osD^vx"[n], "markersize": 3.5, "lw": 1}
                 means, errors = [y.mean for y in ys], [y.ci95 for y in ys]
                 axes.errorbar(xs, means, errors, elinewidth=0.6, label=name, **style)
                 for weight, x, y in zip(CURVES.get(name, ()), xs, means, strict=False):
