@@ -58,9 +58,9 @@ class Pack:
     max_hops: int | None = None
     """Sidelink hops. None means 4 with a cell, and else one more than the flow needs."""
     energy_weight: float = 0.0
-    """What a relay's watt costs on a full battery, in mean flows. See `EnergyObjective`."""
+    """What a watt from a full battery costs, in mean flows. A dearer flow is not offloaded."""
     steepness: float = EnergyObjective.steepness
-    """How fast a relay grows dearer as its battery empties."""
+    """How fast a UE grows dearer as its battery empties. See `EnergyObjective`."""
     effort: float = 1.0
     """Scales the budget of work."""
 
@@ -122,9 +122,7 @@ class Pack:
 
     def _energy_prices(self, frame: Frame, flows: list[Flow]) -> tuple[list[float], float]:
         """In kbit/s: by UE, for sending a mean flow; and for a slot that keeps a child awake."""
-        links = frame.channel.links
-        listeners = [ue for flow in flows for ue in flow.destinations if links[ue]]
-        if not self.energy_weight or not listeners:
+        if not self.energy_weight:
             return [0.0] * len(frame.gain_db), 0.0
         by_flow = []
         for flow in flows:
@@ -139,7 +137,10 @@ class Pack:
         # In halvings, or each percent of a low battery would pay for a change of relays.
         left = np.where(left < 0.5, np.exp2(np.ceil(np.log2(left))), left)
         prices = reward * watt_prices(left, EnergyObjective(self.energy_weight, self.steepness))
-        return (prices * sender_w).tolist(), float(np.median(prices[listeners]) * slot_w)
+        # An empty UE hears no one, and would make every slot dear.
+        hears = frame.channel.power.any(axis=1)
+        listening = [prices[ue] for flow in flows for ue in flow.destinations if hears[ue]]
+        return (prices * sender_w).tolist(), float(np.median(listening or [0]) * slot_w)
 
     def _load(self, frame: Frame, flow: Flow) -> Load:
         kbps = max(flow.kbps or 0, _LEAST_KBPS)

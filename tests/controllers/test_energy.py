@@ -147,6 +147,14 @@ def test_a_thrifty_pack_pays_nothing_for_empty_ues_that_hear_no_one():
     assert [each.flow for each in Pack(energy_weight=1)(frame).transmissions] == [0]
 
 
+def test_a_thrifty_pack_prices_a_cluster_on_a_weak_link_too():
+    flows = [Flow(0, 0, [1], 1, kbps=25)]
+    frame = Frame(0, Radio(), gains(2, {(0, 1): 9}), waiting=flows, has_cell=True)
+    assert not frame.channel.linked.any()
+    assert Pack()(frame).transmissions
+    assert not Pack(energy_weight=100)(frame).transmissions
+
+
 def test_the_power_of_a_decision_is_as_by_hand():
     frame = Frame(0, Radio(), chain(4), waiting=[Flow(0, 0, [2], 1)])
     plan = frame.assign_rbs({0: [(0, 1), (1, 2)]})

@@ -182,8 +182,9 @@ def test_pack_moves_a_flow_off_a_relay_that_is_running_low():
 def test_pack_does_not_flap_between_two_low_relays():
     scenario = two_relays([flow(0, [3], duration=14)], 2).replace(mode="hybrid", cell="ideal")
     result = simulate(scenario, Pack(energy_weight=1, steepness=3, effort=0.1))
-    # A percent is seven halvings from full. Beside those, the flow starts, and goes to the cell.
-    assert 3 <= len(result.flow_records[0].trees) <= 7 + 2
+    # A charge is rounded up to 1/64 at least, which is six halvings from full. Beside those, the
+    # flow starts, and goes to the cell.
+    assert 3 <= len(result.flow_records[0].trees) <= 6 + 2
     assert not result.copies_lost.get("rerouted")
 
 
