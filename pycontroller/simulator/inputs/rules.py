@@ -139,7 +139,7 @@ class OneOrRange(OneOrMore):
         return ends[0] if ends[0] == ends[-1] else ends
 
     def parse(self, text: str) -> object:
-        if re.fullmatch(r"\d{1,3},\d{3}(\.\d*)?", text):
+        if re.fullmatch(r"[1-9]\d{0,2},\d{3}(\.\d*)?", text):
             least, greatest = map(float, text.split(","))
             as_range = f", or [{text}] if it is a range" if least < greatest else ""
             raise InputError(
