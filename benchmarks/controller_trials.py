@@ -123,7 +123,8 @@ def crowd_trial(*seeds: str) -> list[Record]:
 
 
 def dense_trial(*seeds: str) -> list[Record]:
-    return [decide_twice(disc_frame(int(seed), 1000, 1000, int(seed) % 2, 3)) for seed in seeds]
+    frames = (disc_frame(int(seed), 1000, 1000, int(seed) % 2, 3) for seed in seeds)
+    return [decide_twice(frame) | {"jrw": decide(Jrw, frame)} for frame in frames]
 
 
 def runs_trial(*seeds: str) -> list[Record]:

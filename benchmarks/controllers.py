@@ -106,6 +106,10 @@ def dense_rows(checkouts: list[Path], args: argparse.Namespace) -> Rows:
     means = [statistics.mean(record["objective"] for record in each) for each in results]
     yield "`fast`, 1,000 UEs in the paper's cell: mean objective", [f"{m:.4f}" for m in means]
     yield from thousand_rows("…", results)
+    exact = [[record["jrw"] for record in each] for each in results]
+    means = [statistics.mean(record["objective"] for record in each) for each in exact]
+    cells = [f"{mean:.4f}; {times(each, [50])}" for mean, each in zip(means, exact, strict=True)]
+    yield "`jrw`, the same frames: mean objective; median time", cells
 
 
 def runs_rows(checkouts: list[Path], args: argparse.Namespace) -> Rows:
