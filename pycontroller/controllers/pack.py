@@ -138,8 +138,8 @@ class Pack:
         left = np.where(left < 0.5, np.exp2(np.ceil(np.log2(left))), left)
         prices = reward * watt_prices(left, EnergyObjective(self.energy_weight, self.steepness))
         # An empty UE hears no one, and would make every slot dear.
-        hears = frame.channel.power.any(axis=1)
-        listening = [prices[ue] for flow in flows for ue in flow.destinations if hears[ue]]
+        power = frame.channel.power
+        listening = [prices[ue] for flow in flows for ue in flow.destinations if power[ue].any()]
         return (prices * sender_w).tolist(), float(np.median(listening or [0]) * slot_w)
 
     def _load(self, frame: Frame, flow: Flow) -> Load:
