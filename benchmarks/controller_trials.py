@@ -122,8 +122,13 @@ def crowd_trial(*seeds: str) -> list[Record]:
     return [decide_twice(crowd_frame(int(seed))) for seed in seeds]
 
 
+def dense_frame(seed: int) -> Frame:
+    """1,000 UEs in the paper's cell."""
+    return disc_frame(seed, 1000, 1000, seed % 2, 3)
+
+
 def dense_trial(*seeds: str) -> list[Record]:
-    frames = (disc_frame(int(seed), 1000, 1000, int(seed) % 2, 3) for seed in seeds)
+    frames = (dense_frame(int(seed)) for seed in seeds)
     return [decide_twice(frame) | {"jrw": decide(Jrw, frame)} for frame in frames]
 
 

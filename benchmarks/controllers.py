@@ -101,14 +101,16 @@ def crowd_rows(checkouts: list[Path], args: argparse.Namespace) -> Rows:
     yield from thousand_rows("`fast`, crowds of 1,000 UEs", results)
 
 
+def mean_objective(records: list[Any]) -> str:
+    return f"{statistics.mean(record['objective'] for record in records):.4f}"
+
+
 def dense_rows(checkouts: list[Path], args: argparse.Namespace) -> Rows:
     results = [trial(checkout, "dense", *args.seeds) for checkout in checkouts]
-    means = [statistics.mean(record["objective"] for record in each) for each in results]
-    yield "`fast`, 1,000 UEs in the paper's cell: mean objective", [f"{m:.4f}" for m in means]
+    yield "`fast`, 1,000 UEs in the paper's cell: mean objective", [*map(mean_objective, results)]
     yield from thousand_rows("…", results)
     exact = [[record["jrw"] for record in each] for each in results]
-    means = [statistics.mean(record["objective"] for record in each) for each in exact]
-    cells = [f"{mean:.4f}; {times(each, [50])}" for mean, each in zip(means, exact, strict=True)]
+    cells = [f"{mean_objective(each)}; {times(each, [50])}" for each in exact]
     yield "`jrw`, the same frames: mean objective; median time", cells
 
 

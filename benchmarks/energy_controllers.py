@@ -13,7 +13,7 @@ from statistics import mean
 
 import numpy as np
 
-from benchmarks.controller_trials import Record, crowd_frame, decide, disc_frame
+from benchmarks.controller_trials import Record, crowd_frame, decide, dense_frame
 from pycontroller import Frame, Scenario, simulate
 from pycontroller.controllers import Herra, JrraEe
 
@@ -66,7 +66,7 @@ def main() -> None:
     warnings.simplefilter("ignore")
     large = {
         "a crowd": [crowd_frame(seed, (1000, 48)) for seed in seeds],
-        "the paper's cell": [disc_frame(seed, 1000, 1000, seed % 2, 3) for seed in seeds],
+        "the paper's cell": [dense_frame(seed) for seed in seeds],
     }
     for label, frames in large.items():
         known_ms = max(map(later_decision_ms, frames, seeds))
